@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from stockbook.errors import NoSupportError
 from stockbook.inference.intervals import profile_limits
 from stockbook.inference.priors import Distribution, Parameters
 from stockbook.inference.sampler import sample
 from stockbook.inference.simplex import minimise
-from stockbook.inference.warmup import NoSupportError, Target
+from stockbook.inference.warmup import Target
 from stockbook.inputs.priors import Normal
 
 WIDE = Parameters({name: Distribution(Normal(mean=0, sd=5), -np.inf) for name in "xy"}, frozenset("xy"))

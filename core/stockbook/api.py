@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from stockbook.assessments import loading, running
 from stockbook.assessments.loading import Assessment
-from stockbook.assessments.result import Result, unpack
+from stockbook.assessments.packing import RESULT_VARIABLE, unpack_result
+from stockbook.assessments.result import Result
 from stockbook.assessments.settings import BASE
 from stockbook.errors import InputError
 
@@ -24,9 +25,10 @@ def load(path: str | os.PathLike[str]) -> Assessment:
 def run(source: str | os.PathLike[str] | Assessment) -> Result:
     """Runs every scenario of a parameter file, or of a loaded assessment."""
     assessment = source if isinstance(source, Assessment) else load(source)
-    # During a build the fit is already done, and this names its file.
-    finished = Path(os.environ.get("STOCKBOOK_RESULT", ""))
-    return (unpack(finished.read_bytes(), assessment) if finished.is_file() else None) or running.run(assessment)
+    finished = Path(os.environ.get(RESULT_VARIABLE, ""))
+    if finished.is_file() and (result := unpack_result(finished.read_bytes(), assessment)):
+        return result
+    return running.run(assessment)
 
 
 def show(result: Result, part: str, *, scenario: str = BASE) -> None:

@@ -1,4 +1,4 @@
-"""The two ways in which stockbook refuses or fails without a traceback."""
+"""The ways in which stockbook refuses or fails without a traceback."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -18,6 +18,10 @@ class InputError(ValueError):
 
 class BuildError(RuntimeError):
     """The input was valid, but the book could not be made."""
+
+
+class NoSupportError(ValueError):
+    """Almost nothing that the priors allow can explain the data. The fit is then rejected."""
 
 
 class SettingError(ValueError):

@@ -5,10 +5,11 @@ import multiprocessing
 import os
 import signal
 import sys
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager, suppress
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 from stockbook.errors import BuildError, InputError
@@ -92,19 +93,24 @@ def run_all(
     tasks: Iterable[Task],
     scheduler: str | None = None,
     workers: int | None = None,
+    following: deque[Task] | None = None,
 ) -> Iterator[tuple[Task, Done | Exception]]:
     """Yields each task as it finishes. Tasks are taken as workers come free, so memory does not grow with their count.
+
+    The caller may add tasks to `following` as results arrive, and those go first.
 
     When a local worker dies the whole pool is lost. Its tasks are then tried once more, each alone, so
     that only the one at fault fails.
     """
     waiting, finished = iter(tasks), False
+    added: deque[Task] = deque() if following is None else following
     while not finished:
         lost: list[Task] = []
         with _open(scheduler, workers or cores()) as (executor, width):
             running: dict[Future[Any], Task] = {}
             while True:
-                for task in islice(waiting, 0 if lost else width - len(running)):
+                ready = chain((added.popleft() for _ in range(len(added))), waiting)
+                for task in islice(ready, 0 if lost else width - len(running)):
                     running[_submit(executor, work, task)] = task
                 if not running:
                     break

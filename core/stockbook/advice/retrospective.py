@@ -10,9 +10,9 @@ from stockbook.advice.checks import Check, check
 from stockbook.advice.estimates import Row
 from stockbook.advice.stock import Stock
 from stockbook.arrays import Array
+from stockbook.errors import NoSupportError
 from stockbook.inference.production import ProductionModel
 from stockbook.inference.production_fit import Fit
-from stockbook.inference.warmup import NoSupportError
 
 FEWEST_YEARS = 5
 RHO_LIMITS = (-0.22, 0.30)

@@ -1,7 +1,6 @@
 """What changed since a closed season, and how much of the change is due to data and how much to settings."""
 
 import json
-import logging
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,15 +9,11 @@ import pandas as pd
 from stockbook.advice.estimates import Row
 from stockbook.assessments.loading import Assessment, from_document
 from stockbook.assessments.result import Result, frame, records, select
-from stockbook.assessments.running import run_scenarios
-from stockbook.assessments.settings import BASE
+from stockbook.assessments.running import Fitter, fit_now
+from stockbook.assessments.settings import BASE, DESCRIPTIVE_KEYS
 from stockbook.errors import InputError
 from stockbook.inputs.document import Document
 from stockbook.inputs.units import in_tonnes
-
-log = logging.getLogger("stockbook")
-TABLES = ("data_changes", "setting_changes", "previous_estimates", "bridge")
-_DESCRIPTIVE = {"title", "species", "description", "published", "scenarios"}
 
 
 @dataclass(frozen=True)
@@ -48,7 +43,7 @@ def _as_text(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else value if isinstance(value, str) else json.dumps(value)
 
 
-def compare(result: Result, previous: Previous) -> dict[str, pd.DataFrame]:
+def compare(result: Result, previous: Previous, fit: Fitter = fit_now) -> dict[str, pd.DataFrame]:
     old, new = previous.assessment, result.assessment
     data = _data_changes(previous.tables, result.tables)
     settings = _setting_changes(old, new)
@@ -60,12 +55,13 @@ def compare(result: Result, previous: Previous) -> dict[str, pd.DataFrame]:
     new_data |= any(key.startswith("data.") and key != "data.source" for key in changed)
     new_settings = any(not key.startswith("data.") for key in changed)
     if not previous.same_code and (new_data or new_settings):
-        steps.append({"step": "software"} | _converted(_refit(old), factor, now))
+        steps.append({"step": "software"} | _converted(_headline(fit(old, BASE).frames()), factor, now))
     if new_data and new_settings:
         between = _old_settings_new_data(old, new) if factor == 1 else None
-        steps += (
-            [{"step": "data"} | _refit(between), {"step": "settings"} | now] if between else [{"step": "both"} | now]
-        )
+        if between:
+            steps += [{"step": "data"} | _headline(fit(between, BASE).frames()), {"step": "settings"} | now]
+        else:
+            steps.append({"step": "both"} | now)
     else:
         unchanged = "none" if previous.same_code else "software"
         steps.append({"step": "data" if new_data else "settings" if new_settings else unchanged} | now)
@@ -80,11 +76,6 @@ def compare(result: Result, previous: Previous) -> dict[str, pd.DataFrame]:
 def _headline(tables: dict[str, pd.DataFrame]) -> Row:
     row = records(select(tables, "summary", scenario=BASE))[0]
     return {key: value for key, value in row.items() if key != "scenario" and not key.endswith("_text")}
-
-
-def _refit(assessment: Assessment) -> Row:
-    log.info("%s: refitting for the bridge from last season", assessment.id)
-    return _headline(run_scenarios(assessment, [BASE]).frames())
 
 
 def _old_settings_new_data(old: Assessment, new: Assessment) -> Assessment | None:
@@ -144,7 +135,7 @@ def _data_changes(old: dict[str, pd.DataFrame], new: dict[str, pd.DataFrame]) ->
 
 def _setting_changes(old: Assessment, new: Assessment) -> list[Row]:
     before, after = (
-        flattened(a.base.settings.model_dump(exclude=_DESCRIPTIVE) | {"scenarios": a.base.settings.scenarios})
+        flattened(a.base.settings.model_dump(exclude=DESCRIPTIVE_KEYS) | {"scenarios": a.base.settings.scenarios})
         for a in (old, new)
     )
     keys = [

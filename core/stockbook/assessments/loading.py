@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from stockbook.assessments.kinds import KINDS, implementation
-from stockbook.assessments.settings import BASE, WHOLE_FILE_KEYS
+from stockbook.assessments.settings import BASE, DESCRIPTIVE_KEYS, WHOLE_FILE_KEYS
 from stockbook.errors import Faults, InputError, SettingError, suggest
 from stockbook.inputs import limits
 from stockbook.inputs.document import Document, Location, parse
@@ -24,6 +24,7 @@ class Scenario:
     name: str
     settings: Any
     data: Any
+    key: str  # changes with anything that can change its fit
 
     def generator(self, purpose: str = "") -> np.random.Generator:
         """A stream that depends on the seed and the names alone, so adding a scenario changes no other."""
@@ -55,8 +56,7 @@ class Assessment:
     @property
     def key(self) -> str:
         """Changes with the settings, the data and the code, but not with comments or layout."""
-        data = [self.files.contents[name] for name in sorted(self.files.contents)]
-        return digest(code_version(), json.dumps(self.document.values), *data)
+        return digest(code_version(), json.dumps(self.document.values), self.files.checksum())
 
     def with_values(self, values: dict[str, Any]) -> "Assessment":
         return from_document(self.id, Document(self.document.name, values, self.document.lines), self.files)
@@ -86,12 +86,12 @@ def from_document(name: str, document: Document, files: DataFiles) -> Assessment
                 faults.add(document.fault(("scenarios", title, key), "a scenario cannot change this. Remove it."))
             shared = {key: value for key, value in document.values.items() if key != "description"}
             variants[title] = merged(shared, {k: v for k, v in override.items() if k not in WHOLE_FILE_KEYS})
-    scenarios = {}
+    prepared = {}
     for title, values in variants.items():
         place = _placer(document, title)
         try:
             settings = validate(module.Settings, values, document, place)
-            scenarios[title] = Scenario(title, settings, module.prepare(settings, files))
+            prepared[title] = settings, module.prepare(settings, files)
         except SettingError as error:
             faults.add(document.fault(place(split_key(error.key)), error.problem))
         except InputError as error:
@@ -99,6 +99,10 @@ def from_document(name: str, document: Document, files: DataFiles) -> Assessment
             if title == BASE:
                 _check_data_alone(module, values, files, faults)
     faults.raise_any()
+    data, scenarios = files.checksum(), {}
+    for title, values in variants.items():
+        in_force = json.dumps({key: value for key, value in values.items() if key not in DESCRIPTIVE_KEYS})
+        scenarios[title] = Scenario(title, *prepared[title], digest(code_version(), title, in_force, data))
     units = {title: getattr(getattr(s.settings.data, "catch", None), "unit", None) for title, s in scenarios.items()}
     for title, unit in units.items():
         if unit and units[BASE] and unit != units[BASE]:

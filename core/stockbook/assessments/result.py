@@ -1,8 +1,5 @@
 """What a run gives: plain tables, and the draws behind them."""
 
-import io
-import json
-import zipfile
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -57,6 +54,15 @@ class Output:
         self.draws[self.scenario] = {
             name: values.reshape(chains, -1, *values.shape[1:]).astype(np.float32) for name, values in draws.items()
         }
+
+    @classmethod
+    def joined(cls, outputs: Iterable["Output"]) -> "Output":
+        whole = cls()
+        for out in outputs:
+            whole.draws |= out.draws
+            for name, rows in out.rows.items():
+                whole.rows[name] += rows
+        return whole
 
     def under(self, scenario: str) -> "Output":
         return Output(scenario, self.rows, self.draws)
@@ -120,28 +126,3 @@ def select(tables: dict[str, pd.DataFrame], name: str, **where: Any) -> pd.DataF
         else:
             table = table[table[column].isin(value if isinstance(value, list) else [value])]
     return table
-
-
-def pack(result: Result) -> bytes:
-    """The tables and draws as bytes that hold data only."""
-    tables = {name: {"columns": list(t), "rows": records(t)} for name, t in result.tables.items()}
-    names = [(scenario, name) for scenario, draws in result.draws.items() for name in draws]
-    index = json.dumps({"key": result.assessment.key, "tables": tables, "draws": names})
-    buffer = io.BytesIO()
-    np.savez(buffer, np.frombuffer(index.encode(), np.uint8), *(result.draws[s][name] for s, name in names))
-    return buffer.getvalue()
-
-
-def unpack(content: bytes, assessment: Assessment) -> Result | None:
-    """None if the bytes are damaged, or belong to other inputs or other code."""
-    try:
-        arrays = np.load(io.BytesIO(content))
-        index = json.loads(arrays["arr_0"].tobytes())
-        if index["key"] != assessment.key:
-            return None
-        draws: dict[str, dict[str, Array]] = {}
-        for i, (scenario, name) in enumerate(index["draws"], start=1):
-            draws.setdefault(scenario, {})[name] = arrays[f"arr_{i}"]
-    except (ValueError, KeyError, EOFError, zipfile.BadZipFile):
-        return None
-    return Result(assessment, {name: frame(t["rows"], t["columns"]) for name, t in index["tables"].items()}, draws)

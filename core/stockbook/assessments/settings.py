@@ -10,6 +10,8 @@ from stockbook.inputs.schema import Name, Settings, Text, Year
 BASE = "base"
 # A scenario cannot change these.
 WHOLE_FILE_KEYS = ("format", "title", "species", "model", "scenarios", "published")
+# These play no part in a scenario's own fit.
+DESCRIPTIVE_KEYS = frozenset({"title", "species", "description", "scenarios", "published"})
 
 
 class PublishedGroup(Settings):

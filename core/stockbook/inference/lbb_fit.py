@@ -8,10 +8,11 @@ from scipy.optimize import least_squares
 from scipy.special import gammaln
 
 from stockbook.arrays import Array
+from stockbook.errors import NoSupportError
 from stockbook.inference.priors import Distribution, Parameters
 from stockbook.inference.sampler import Posterior, sample
 from stockbook.inference.simplex import minimise
-from stockbook.inference.warmup import NoSupportError, Target
+from stockbook.inference.warmup import Target
 from stockbook.inputs.priors import LogNormal, Normal, Uniform
 from stockbook.models.lbb import proportions
 

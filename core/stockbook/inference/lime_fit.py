@@ -7,8 +7,8 @@ from scipy.optimize import minimize
 from scipy.special import gammaln
 
 from stockbook.arrays import Array
+from stockbook.errors import NoSupportError
 from stockbook.inference import intervals
-from stockbook.inference.warmup import NoSupportError
 from stockbook.models import lime
 from stockbook.models.life_history import ogive
 

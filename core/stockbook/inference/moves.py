@@ -6,7 +6,7 @@ import emcee
 import numpy as np
 
 from stockbook.arrays import Array
-from stockbook.inference.warmup import Chart, Pool, Proposal, Target
+from stockbook.inference.warmup import Chart, Pool, Proposal, Target, evaluate
 
 
 class DifferentialMove(emcee.moves.DEMove):
@@ -57,6 +57,13 @@ class IndependenceMove(emcee.moves.Move):
         self.pool: Pool | None = None
         self.log_weight: Array | None = None
         self.thin: list[tuple[Array, Array]] = []
+
+    def chain(self, points: Array, steps: int) -> Array:
+        """(walkers, steps, d + 1), from walkers at `points`."""
+        sampler = emcee.EnsembleSampler(*points.shape, lambda x: evaluate(self.target, x), moves=self, vectorize=True)
+        state = emcee.State(points, random_state=np.random.RandomState(self.rng.integers(2**32)).get_state())
+        states = sampler.sample(state, iterations=steps, store=False, skip_initial_state_check=True)
+        return np.stack([step.coords.copy() for step in states], axis=1)
 
     def thin_points(self) -> tuple[Array, Array]:
         """As `Pool.thin`, over every pool so far."""

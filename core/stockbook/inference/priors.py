@@ -81,6 +81,9 @@ class Distribution:
             self._below, top = self._cdf(np.array([self.lower, self.upper]))
         self.mass = float(top - self._below) if self.lower < self.upper else 0.0
 
+    def __reduce__(self) -> tuple[type, tuple[spec.Distribution, float, float]]:
+        return Distribution, (self.spec, self.lower, self.upper)  # its functions cannot be sent to a worker
+
     def log_density(self, x: Array) -> Array:
         with np.errstate(all="ignore"):
             inside = (x >= self.lower) & (x <= self.upper)

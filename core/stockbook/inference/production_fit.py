@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from stockbook.arrays import Array
+from stockbook.errors import NoSupportError
 from stockbook.inference.production import ProductionModel, Values, stack, survives
 from stockbook.inference.production_bayes import posterior
 from stockbook.inference.production_ml import Likelihood, Optimum
 from stockbook.inference.sampler import Posterior, sample
-from stockbook.inference.warmup import NoSupportError
 
 
 @dataclass(frozen=True)

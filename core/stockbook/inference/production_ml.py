@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from stockbook.arrays import Array
+from stockbook.errors import NoSupportError
 from stockbook.inference import intervals
 from stockbook.inference.priors import Parameters
 from stockbook.inference.production import ProductionModel, Values, stack, survives
 from stockbook.inference.simplex import minimise
-from stockbook.inference.warmup import NoSupportError
 from stockbook.models.indices import log_likelihood
 
 STARTS = 48

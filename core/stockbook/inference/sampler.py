@@ -3,12 +3,9 @@
 import math
 from dataclasses import dataclass
 
-import emcee
 import numpy as np
-from arviz_stats.base import array_stats
 
 from stockbook.arrays import Array
-from stockbook.inference.moves import IndependenceMove
 from stockbook.inference.warmup import (
     Pool,
     Proposal,
@@ -47,6 +44,8 @@ def sample(target: Target, rng: np.random.Generator, wanted: int, start: Proposa
 
     Each attempt is a fresh chain with a fixed proposal, so adapting between attempts does not bias the draws.
     """
+    from stockbook.inference.moves import IndependenceMove  # emcee is slow to import, and only a fit needs it
+
     proposal, pool = warm_up(target, rng, start)
     if better := target.retune(pool.points[resample(pool.weights(), 40, rng), :-1], 0):
         target = better
@@ -64,7 +63,7 @@ def sample(target: Target, rng: np.random.Generator, wanted: int, start: Proposa
     attempt, best = 0, math.inf
     while True:
         move = IndependenceMove(target, proposal, rng, updates, thorough=ridged or attempt > 0)
-        chain = _run(target, move, points, rng)
+        chain = move.chain(points, BURN_IN + STEPS)[:, BURN_IN:]
         flat = chain.reshape(-1, d + 1)
         with np.errstate(all="ignore"):
             draws = target.quantities(flat[:, :-1], flat[:, -1].astype(np.int64))
@@ -89,15 +88,9 @@ def sample(target: Target, rng: np.random.Generator, wanted: int, start: Proposa
         points = np.where(alive[:, None], points, points[np.argmax(alive)])
 
 
-def _run(target: Target, move: IndependenceMove, points: Array, rng: np.random.Generator) -> Array:
-    """(walkers, STEPS, d + 1)."""
-    sampler = emcee.EnsembleSampler(*points.shape, lambda x: evaluate(target, x), moves=move, vectorize=True)
-    state = emcee.State(points, random_state=np.random.RandomState(rng.integers(2**32)).get_state())
-    steps = sampler.sample(state, iterations=BURN_IN + STEPS, store=False, skip_initial_state_check=True)
-    return np.stack([step.coords.copy() for step in steps][BURN_IN:], axis=1)
-
-
 def _diagnose(draws: dict[str, Array], walkers: int) -> tuple[dict[str, float], dict[str, float]]:
+    from arviz_stats.base import array_stats
+
     rhat, ess = {}, {}
     for name, values in draws.items():
         if values.ndim == 1 and np.ptp(values) > 0:

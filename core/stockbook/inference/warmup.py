@@ -7,16 +7,13 @@ from typing import Protocol
 import numpy as np
 
 from stockbook.arrays import Array
+from stockbook.errors import NoSupportError
 from stockbook.inference.mixture import Mixture
 
 # The share of proposals that still come from the start distribution, so that no region is ever shut out.
 DEFENSIVE_SHARE = 0.03
 # A proposal is too thin where the posterior density is this many times its own.
 THIN = 8.0
-
-
-class NoSupportError(ValueError):
-    """Almost nothing that the priors allow can explain the data."""
 
 
 class Proposal(Protocol):

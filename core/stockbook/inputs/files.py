@@ -8,6 +8,7 @@ from pathlib import Path
 
 from stockbook.errors import InputError, suggest
 from stockbook.inputs import limits
+from stockbook.inputs.fingerprint import digest
 
 # Beside a copied parameter file: where each data file that it names was put.
 RELOCATED = "relocated.json"
@@ -89,3 +90,7 @@ class DataFiles:
         if name not in self.contents:
             self.contents[name] = read_bytes(self.path(name), limits.DATA_FILE_BYTES)
         return self.contents[name]
+
+    def checksum(self) -> str:
+        """Of every file read so far."""
+        return digest(*(part for name in sorted(self.contents) for part in (name, self.contents[name])))

@@ -11,8 +11,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numba import njit
 
-from stockbook.arrays import Array
+from stockbook.arrays import Array, kernel_array
 from stockbook.models.production import growth
+
+# Each year waits on the one before, so draws take their steps side by side in blocks of this many.
+BLOCK = 16
 
 
 @dataclass(frozen=True)
@@ -57,8 +60,7 @@ def simulate(
     d, none = dynamics, np.zeros((1, catch.shape[1]))
     arrays = [start, d.r, d.K, d.m, d.r_effect, d.K_effect, d.covariate, d.exchange, d.routes, catch]
     arrays += [none if harvest is None else harvest, none if deviations is None else deviations]
-    # One array layout means one compiled version.
-    return _simulate(float(d.low_biomass), *(np.require(array, float, ["C", "W"]) for array in arrays))
+    return _simulate(float(d.low_biomass), *map(kernel_array, arrays))
 
 
 @njit(cache=True, error_model="numpy")
@@ -80,27 +82,29 @@ def _simulate(
     draws, areas = start.shape
     years = catch.shape[1]
     biomass, taken = np.empty((draws, areas, years + 1)), np.empty((draws, areas, years))
-    for i in range(draws):
+    for first in range(0, draws, BLOCK):
+        last = min(first + BLOCK, draws)
         for a in range(areas):
-            biomass[i, a, 0] = start[i, a]
-        r_slope, K_slope = r_effect[min(i, r_effect.size - 1)], K_effect[min(i, K_effect.size - 1)]
+            for i in range(first, last):
+                biomass[i, a, 0] = start[i, a]
         for t in range(years):
-            z = covariate[min(t, covariate.size - 1)]
-            r_factor = math.exp(r_slope * z) if r_slope != 0.0 else 1.0
-            K_factor = math.exp(K_slope * z) if K_slope != 0.0 else 1.0
-            moving = exchange[min(i, exchange.shape[0] - 1), min(t, exchange.shape[1] - 1)]
-            share = harvest[min(i, harvest.shape[0] - 1), t]
-            deviation = deviations[min(i, deviations.shape[0] - 1), t]
+            z, moment = covariate[min(t, covariate.size - 1)], min(t, exchange.shape[1] - 1)
             for a in range(areas):
-                now = biomass[i, a, t]
-                available = now
-                if now > 0.0:
-                    available += now * growth(now / (K[i, a] * K_factor), r[i, a] * r_factor, m[i], low_biomass)[0]
-                if moving != 0.0:
-                    for b in range(areas):
-                        available += moving * (routes[b, a] * biomass[i, b, t] - routes[a, b] * now)
-                available = available if available > 0.0 else 0.0
-                taken[i, a, t] = min(catch[a, t] + share * now, available)
-                left = available - taken[i, a, t]
-                biomass[i, a, t + 1] = left * math.exp(deviation) if deviation != 0.0 else left
+                for i in range(first, last):
+                    now = available = biomass[i, a, t]
+                    if now > 0.0:
+                        r_now, K_now = r[i, a], K[i, a]
+                        if z != 0.0:
+                            r_now *= math.exp(r_effect[min(i, r_effect.size - 1)] * z)
+                            K_now *= math.exp(K_effect[min(i, K_effect.size - 1)] * z)
+                        available += now * growth(now / K_now, r_now, m[i], low_biomass)[0]
+                    if areas > 1:
+                        moving = exchange[min(i, exchange.shape[0] - 1), moment]
+                        for b in range(areas):
+                            available += moving * (routes[b, a] * biomass[i, b, t] - routes[a, b] * now)
+                    available = available if available > 0.0 else 0.0
+                    caught = min(catch[a, t] + harvest[min(i, harvest.shape[0] - 1), t] * now, available)
+                    left, deviation = available - caught, deviations[min(i, deviations.shape[0] - 1), t]
+                    taken[i, a, t] = caught
+                    biomass[i, a, t + 1] = left * math.exp(deviation) if deviation != 0.0 else left
     return biomass, taken

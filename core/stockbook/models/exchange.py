@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from stockbook.arrays import Array
+from stockbook.arrays import Array, kernel_array
 from stockbook.models.production import growth
 
 
@@ -22,7 +22,7 @@ class ConnectedPoints(NamedTuple):
 def connected_points(r: Array, K: Array, m: Array, exchange: Array, routes: Array) -> ConnectedPoints:
     """`r` and `K` are (n, A), `m` and `exchange` (n,), and `routes` (A, A)."""
     arrays = (r, K, m, np.broadcast_to(exchange, m.shape), routes)
-    return ConnectedPoints(*_points(*(np.require(array, float, ["C", "W"]) for array in arrays)))
+    return ConnectedPoints(*_points(*map(kernel_array, arrays)))
 
 
 @njit(cache=True, error_model="numpy")

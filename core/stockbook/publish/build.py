@@ -17,13 +17,12 @@ log = logging.getLogger("stockbook")
 
 def check(project: Project) -> int:
     """Validates everything and fits nothing. Returns the number of assessments."""
-    from stockbook.publish.chapters import Failures, read_chapters
+    from stockbook.publish.chapters import read_chapters
     from stockbook.publish.contents import arrange
     from stockbook.publish.seasons import closed_seasons
 
-    faults, failures = Faults(), Failures()
-    chapters = read_chapters(project, failures)
-    faults.found += [line for cause in failures.causes.values() for line in cause.splitlines()]
+    faults, (chapters, failures) = Faults(), read_chapters(project)
+    faults.found += [line for error in failures.values() for line in str(error).splitlines()]
     with faults.collect():
         log.debug("Season %s", project.config["season"])
         for season in closed_seasons(project):
@@ -53,27 +52,29 @@ def build(project: Project, scheduler: str | None = None) -> bool:
 
 def _build(project: Project, work: Path, scheduler: str | None) -> None:
     # Imported here, because an unchanged rebuild must not pay for the science stack.
-    from stockbook.publish.chapters import Failures, read_chapters, refresh
+    from stockbook.publish.chapters import read_chapters
     from stockbook.publish.contents import arrange
+    from stockbook.publish.refreshing import refresh
     from stockbook.publish.seasons import closed_seasons
 
-    sources, failures = project.snapshot(), Failures()
+    sources = project.snapshot()
     ids = [path.stem for path in project.parameter_files()]
     seasons = closed_seasons(project) if project.config else []
     history = [row for season in seasons for row in season.history()]
     arrange(project, ids)
     log.info("Checking the parameter files and data")
-    chapters = read_chapters(project, failures)
-    if failures.causes and chapters:
-        log.info("Bad input in %s. The rest go on; the faults are listed at the end.", ", ".join(failures.causes))
-    refresh(project, chapters, seasons[-1] if seasons else None, scheduler, failures)
-    finished = [chapter for chapter in chapters if chapter.id not in failures.causes]
-    if finished or not failures.causes:
+    chapters, failures = read_chapters(project)
+    if failures and chapters:
+        log.info("Bad input in %s. The rest go on; the faults are listed at the end.", ", ".join(failures))
+    failures |= refresh(chapters, project.assets(), seasons[-1] if seasons else None, scheduler)
+    causes = {name: str(error) for name, error in failures.items()}
+    finished = [chapter for chapter in chapters if chapter.id not in failures]
+    if finished or not failures:
         from stockbook.publish.assembly import assemble
 
         log.info("Typesetting the site and the PDF")
-        assemble(project, work, arrange(project, ids, failures.causes), finished, history, failures.causes)
-    if failures.causes:
+        assemble(project, work, arrange(project, ids, failures), finished, history, causes)
+    if failures:
         notes = ["The last good book is unchanged."] if (project.output / "html").exists() else []
         if finished:
             (work / "kept").mkdir()
@@ -81,8 +82,9 @@ def _build(project: Project, work: Path, scheduler: str | None) -> None:
                 (work / name).rename(work / "kept" / name)
             replace_folder(work / "kept", project.output / "incomplete")
             notes.append(f"The other assessments are in {shown(project.output / 'incomplete')}.")
-        lines = [*failures.causes.values(), *notes]
-        raise (InputError(*lines) if failures.bad_input == set(failures.causes) else BuildError("\n".join(lines)))
+        lines = [*causes.values(), *notes]
+        bad_input = all(isinstance(error, InputError) for error in failures.values())
+        raise InputError(*lines) if bad_input else BuildError("\n".join(lines))
     stamp.clear(project)
     (work / "book.pdf").replace(project.output / "book.pdf")  # first, as a viewer on Windows may hold it open
     for name in ("results", "html"):

@@ -1,7 +1,11 @@
-"""One assessment's share of a build. A job carries all that it needs, so a worker needs no shared disk."""
+"""What a worker does in a build: fit one scenario, or make one chapter.
+
+A job carries all that it needs, so a worker needs no shared disk.
+"""
 
 import json
 import logging
+import pickle
 import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,71 +13,91 @@ from pathlib import Path
 import nbformat
 
 from stockbook.assessments import changes
-from stockbook.assessments.loading import load
-from stockbook.assessments.result import pack, records, select, unpack
-from stockbook.assessments.running import run
+from stockbook.assessments.loading import Assessment
+from stockbook.assessments.packing import pack_output, pack_result, unpack_output
+from stockbook.assessments.result import Output, records, select
+from stockbook.assessments.running import fit_now, run, run_scenario
 from stockbook.assessments.settings import BASE
 from stockbook.errors import BuildError, InputError
 from stockbook.inputs.fingerprint import code_version
 from stockbook.publish.disk import write_tree
 from stockbook.publish.notebooks import execute
+from stockbook.publish.portable import portable_files
 from stockbook.publish.results import result_files
 from stockbook.publish.seasons import Season
 
 log = logging.getLogger("stockbook")
 
 
+@dataclass
+class Outcome:
+    fits: dict[str, bytes] = field(default_factory=dict)  # by key; kept even if the notebook then fails
+    files: dict[str, bytes] = field(default_factory=dict)
+    failure: Exception | None = None
+
+
 @dataclass(frozen=True)
 class Job:
     id: str
     code: str  # the version of the code that made the job
-    files: dict[str, bytes]  # parameters/..., book/... and previous/...
+    pickled: bytes  # opened only once the versions are known to agree
+
+
+@dataclass(frozen=True)
+class FitJob(Job):
+    """`pickled` is a scenario."""
+
+    def do(self, outcome: Outcome, folder: Path) -> None:
+        scenario = pickle.loads(self.pickled)
+        outcome.fits[scenario.key] = pack_output(run_scenario(self.id, scenario))
+
+
+@dataclass(frozen=True)
+class ChapterJob(Job):
+    """`pickled` is an assessment."""
+
     notebook: str
-    fitted: bytes | None  # an earlier result, which is used if it still matches
-    compared: bool  # whether that result was already compared with this closed season
+    assets: dict[str, bytes]
+    previous: dict[str, bytes]  # the files of the last closed season, if it has this assessment
+    fits: dict[str, bytes]
+
+    def do(self, outcome: Outcome, folder: Path) -> None:
+        def fit(assessment: Assessment, name: str) -> Output:
+            key = assessment.scenarios[name].key
+            outcome.fits[key] = self.fits.get(key) or pack_output(fit_now(assessment, name))
+            return unpack_output(outcome.fits[key])
+
+        assessment = pickle.loads(self.pickled)
+        result = run(assessment, fit)
+        if self.previous:
+            write_tree(folder / "previous", self.previous)
+            result.tables |= changes.compare(result, Season.at(folder / "previous").previous(self.id), fit)
+        write_tree(folder / "parameters", portable_files([assessment]))
+        write_tree(folder / "book", self.assets)
+        (folder / "book").mkdir(exist_ok=True)
+        (folder / "result.npz").write_bytes(pack_result(result))
+        log.info("%s: drawing the chapter", self.id)
+        notebook = execute(
+            nbformat.reads(self.notebook, 4), folder / "book", f"../parameters/{self.id}.yml", folder / "result.npz"
+        )
+        outcome.files = {
+            "notebook.ipynb": json.dumps(notebook).encode(),
+            "summary.json": json.dumps(records(select(result.tables, "summary", scenario=BASE))[0]).encode(),
+        } | {f"results/{name}": content for name, content in result_files(result).items()}
 
 
-@dataclass
-class Outcome:
-    id: str
-    files: dict[str, bytes] = field(default_factory=dict)  # a finished fit is kept even if the notebook fails
-    failure: str = ""
-    bad_input: bool = False
-
-
-def perform(job: Job) -> Outcome:
-    outcome = Outcome(job.id)
-    with tempfile.TemporaryDirectory(prefix="stockbook-", ignore_cleanup_errors=True) as name:
-        folder = Path(name)
+def perform(job: FitJob | ChapterJob) -> Outcome:
+    outcome = Outcome()
+    with tempfile.TemporaryDirectory(prefix="stockbook-", ignore_cleanup_errors=True) as folder:
         try:
-            _perform(job, folder, outcome.files)
+            if job.code != code_version():
+                raise BuildError(
+                    "a worker has other versions of stockbook or its libraries. Install the same on all machines."
+                )
+            job.do(outcome, Path(folder))
         except Exception as error:  # one stock's failure must not stop the rest
-            plain = isinstance(error, InputError | BuildError)
-            cause = str(error) if plain else f"{type(error).__name__}: {error}"
-            outcome.failure = cause.replace(f"{folder}/", "").replace(f"{folder}\\", "")
-            outcome.bad_input = isinstance(error, InputError)
             log.debug("%s failed", job.id, exc_info=True)
+            cause = str(error) if isinstance(error, InputError | BuildError) else f"{type(error).__name__}: {error}"
+            cause = cause.replace(f"{folder}/", "").replace(f"{folder}\\", "")
+            outcome.failure = InputError(cause) if isinstance(error, InputError) else BuildError(f"{job.id}: {cause}")
     return outcome
-
-
-def _perform(job: Job, folder: Path, made: dict[str, bytes]) -> None:
-    if job.code != code_version():
-        raise BuildError("a worker has other versions of stockbook or its libraries. Install the same on all machines.")
-    write_tree(folder, job.files)
-    (folder / "book").mkdir(exist_ok=True)
-    assessment = load(folder / "parameters" / f"{job.id}.yml")
-    cached = unpack(job.fitted, assessment) if job.fitted else None
-    result = cached or run(assessment)
-    if not (cached and job.compared):
-        result.tables = {name: table for name, table in result.tables.items() if name not in changes.TABLES}
-        if (folder / "previous").exists():
-            result.tables |= changes.compare(result, Season.at(folder / "previous").previous(job.id))
-    made["result.npz"] = pack(result)
-    (folder / "result.npz").write_bytes(made["result.npz"])
-    log.info("%s: drawing the chapter", job.id)
-    notebook = execute(
-        nbformat.reads(job.notebook, 4), folder / "book", f"../parameters/{job.id}.yml", folder / "result.npz"
-    )
-    made["notebook.ipynb"] = json.dumps(notebook).encode()
-    made["summary.json"] = json.dumps(records(select(result.tables, "summary", scenario=BASE))[0]).encode()
-    made.update({f"results/{name}": content for name, content in result_files(result).items()})

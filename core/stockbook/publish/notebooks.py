@@ -13,11 +13,10 @@ import nbformat
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 
+from stockbook.assessments.packing import RESULT_VARIABLE
 from stockbook.errors import BuildError, InputError
 from stockbook.inputs.files import shown, unicode_text
 
-# Tells `stockbook.run` in the kernel where the finished fit is.
-RESULT_VARIABLE = "STOCKBOOK_RESULT"
 CELL_SECONDS = 3600
 
 

@@ -9,7 +9,6 @@ from typing import Any
 
 import matplotlib as mpl
 import matplotlib.figure
-import seaborn
 from matplotlib import font_manager
 from matplotlib.rcsetup import cycler
 from noto_cjk_sans_jp_regular import FONT_PATH
@@ -17,7 +16,8 @@ from noto_cjk_sans_jp_regular import FONT_PATH
 from stockbook.report.blocks import Figure
 
 WIDTH = 6.6
-PALETTE = seaborn.color_palette("colorblind").as_hex()
+# seaborn's palette for colour-blind readers. Importing seaborn itself would cost every kernel a second.
+PALETTE = ["#0173b2", "#de8f05", "#029e73", "#d55e00", "#cc78bc", "#ca9161", "#fbafe4", "#949494", "#ece133", "#56b4e9"]
 BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, PINK, GREY, YELLOW, SKY = PALETTE
 INK = "#222222"
 MARKERS = "osD^vP*Xph"
@@ -27,7 +27,11 @@ MARKERS = "osD^vP*Xph"
 def _settings() -> Any:
     font_manager.fontManager.addfont(str(FONT_PATH))
     return {
-        **seaborn.axes_style("ticks"),
+        **dict.fromkeys(["text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color"], INK),
+        "axes.axisbelow": True,
+        "lines.solid_capstyle": "round",
+        "patch.edgecolor": "white",
+        "patch.force_edgecolor": True,
         "font.family": ["DejaVu Sans", "Noto Sans CJK JP"],
         "text.language": "zh-Hans",
         "text.parse_math": False,  # a $ in a user's label is a dollar

@@ -10,9 +10,9 @@ from stockbook.advice.estimates import describe, exact, quantiles
 from stockbook.arrays import Array
 from stockbook.assessments.data_limited.inputs import Finding, Inputs
 from stockbook.assessments.data_limited.length_tables import fit_rows, ogive_rows
+from stockbook.errors import NoSupportError
 from stockbook.inference import lbb_fit
 from stockbook.inference.sampler import Posterior
-from stockbook.inference.warmup import NoSupportError
 from stockbook.models.lbb import depletion, proportions
 
 DEPLETION_DRAWS = 200

@@ -8,7 +8,7 @@ from stockbook.advice.checks import check
 from stockbook.advice.estimates import exact, quantiles
 from stockbook.assessments.data_limited.inputs import Finding, Inputs
 from stockbook.assessments.data_limited.length_tables import fit_rows, ogive_rows
-from stockbook.inference.warmup import NoSupportError
+from stockbook.errors import NoSupportError
 from stockbook.models.lbra import SPREAD, Cohort
 from stockbook.models.life_history import length_at
 from stockbook.text import say

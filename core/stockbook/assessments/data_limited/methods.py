@@ -9,7 +9,7 @@ from stockbook.advice.estimates import Row
 from stockbook.assessments.data_limited import catch_msy, cmsy, lbb, lbra, lbspr, lime, reduction, sss
 from stockbook.assessments.data_limited.inputs import Finding, Inputs
 from stockbook.assessments.data_limited.suitability import suitability
-from stockbook.inference.warmup import NoSupportError
+from stockbook.errors import NoSupportError
 
 METHODS: dict[str, Callable[[Inputs, np.random.Generator], Finding]] = {
     "catch_msy": catch_msy.run,

@@ -13,9 +13,8 @@ from stockbook.assessments.data_limited.inputs import Inputs
 from stockbook.assessments.data_limited.methods import METHODS
 from stockbook.assessments.data_limited.settings import DataLimitedSettings
 from stockbook.assessments.data_limited.suitability import CATCH_METHODS
-from stockbook.errors import BuildError
+from stockbook.errors import BuildError, NoSupportError
 from stockbook.executor import run_all
-from stockbook.inference.warmup import NoSupportError
 from stockbook.inputs.lengths import Lengths
 from stockbook.models import operating
 

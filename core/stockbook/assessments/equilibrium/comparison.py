@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy import stats
 
 from stockbook.advice.estimates import Row
 from stockbook.arrays import Array
@@ -31,6 +30,8 @@ def comparison_row(name: str, curve: Curve, data: Seasons) -> Row:
 
 
 def _regression(x: Array, y: Array, years: Array) -> Row:
+    from scipy import stats  # slow to import
+
     span = {"first_year": int(years[0]), "last_year": int(years[-1])}
     if np.ptp(x) == 0:
         return span | {"slope": 0.0, "intercept": y.mean()}

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import seaborn
 
 from stockbook.report.blocks import Block, Figure, Heading, Paragraph
 from stockbook.report.drawing import panels
@@ -23,6 +22,8 @@ def simulation(view: View) -> list[Block]:
     rows = view.rows("simulation")
     if rows.empty:
         return []
+    import seaborn  # slow to import
+
     wide = len(view.settings.simulation.lives) > 1
     rows = rows.assign(
         cell=[f"{label('life_' + a)}\n{b}" if wide else b for a, b in zip(rows["life"], rows["fishing"])]
