@@ -71,7 +71,7 @@ def test_a_killed_build_leaves_no_kernel_and_two_at_once_do_no_harm(tmp_path):
     build = subprocess.Popen([*BUILD, project], stderr=subprocess.DEVNULL)
     wait_for(started.exists)
     family = psutil.Process(build.pid).children(recursive=True)
-    assert any("stockbook.kernel" in process.cmdline() for process in family)
+    assert any("stockbook.processes" in process.cmdline() for process in family)
     build.send_signal(signal.SIGKILL)
     build.wait()
 
@@ -108,7 +108,7 @@ def test_a_cluster_gives_identical_results_though_a_worker_is_killed(tmp_path):
             build = subprocess.Popen([*BUILD, remote, "--scheduler", address])
             wait_for(
                 lambda: any(
-                    "stockbook.kernel" in " ".join(p.cmdline()) for p in psutil.Process(workers[0].pid).children()
+                    "stockbook.processes" in " ".join(p.cmdline()) for p in psutil.Process(workers[0].pid).children()
                 )
             )
             workers[0].kill()

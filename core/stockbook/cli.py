@@ -12,6 +12,7 @@ from stockbook.assessments.kinds import KINDS
 from stockbook.errors import BuildError, InputError, suggest
 from stockbook.executor import show_progress
 from stockbook.inputs.files import shown
+from stockbook.processes import collect_less
 from stockbook.publish import build, scaffold
 from stockbook.publish.project import Project
 
@@ -114,6 +115,7 @@ def parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = parser().parse_args(arguments)
+    collect_less()
     show_progress()
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # an old console must not turn a Chinese title into a crash

@@ -13,7 +13,7 @@ from itertools import chain, islice
 from typing import Any, TypeVar
 
 from stockbook.errors import BuildError, InputError
-from stockbook.kernel import end_with_parent
+from stockbook.processes import collect_less, end_with_parent
 
 log = logging.getLogger("stockbook")
 Task = TypeVar("Task")
@@ -35,6 +35,7 @@ def cores() -> int:
 def _start_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent reports it, and then ends the workers
     os.environ.update(dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"))
+    collect_less()
     end_with_parent(parent)
     show_progress()
 

@@ -2,13 +2,53 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numba import njit
 from scipy.special import gammaln
 
-from stockbook.arrays import Array
+from stockbook.arrays import Array, kernel_array
 
-FREEDOM = 12.0
+FREEDOM = 12
+BLOCK = 256
+
+
+@njit(cache=True, error_model="numpy")
+def _distances(columns: Array, means: Array, whitening: Array) -> Array:
+    """(k, n) squared Mahalanobis distances of the points in `columns` (d, n)."""
+    d, n = columns.shape
+    result, whitened = np.zeros((len(means), n)), np.empty(n)
+    for k in range(len(means)):
+        for a in range(d):
+            whitened[:] = 0.0
+            for b in range(a + 1):
+                weight, mean = whitening[k, a, b], means[k, b]
+                for i in range(n):
+                    whitened[i] += weight * (columns[b, i] - mean)
+            for i in range(n):
+                result[k, i] += whitened[i] * whitened[i]
+    return result
+
+
+@njit(cache=True, error_model="numpy")
+def _t_sum(columns: Array, means: Array, whitening: Array, heights: Array) -> Array:
+    """The sum of heights (1 + distance / FREEDOM)^(-(FREEDOM + d) / 2), in blocks that fit the processor's cache."""
+    d, n = columns.shape
+    total, term = np.zeros(n), np.empty(BLOCK)
+    for first in range(0, n, BLOCK):
+        size = min(BLOCK, n - first)
+        base = _distances(columns[:, first : first + size].copy(), means, whitening)
+        for k in range(len(means)):
+            for i in range(size):
+                base[k, i] = FREEDOM / (FREEDOM + base[k, i])
+                term[i] = heights[k] * (math.sqrt(base[k, i]) if (FREEDOM + d) % 2 else 1.0)
+            for _ in range((FREEDOM + d) // 2):
+                for i in range(size):
+                    term[i] *= base[k, i]
+            for i in range(size):
+                total[first + i] += term[i]
+    return total
 
 
 @dataclass(frozen=True)
@@ -27,9 +67,10 @@ class Mixture:
     def log_density(self, points: Array) -> Array:
         d = points.shape[1]
         constant = gammaln((FREEDOM + d) / 2) - gammaln(FREEDOM / 2) - d / 2 * math.log(FREEDOM * math.pi)
-        terms = self._log_heights()[:, None] - (FREEDOM + d) / 2 * np.log1p(self._distances(points) / FREEDOM)
-        top = terms.max(axis=0)
-        return constant + top + np.log(np.exp(terms - top).sum(axis=0))
+        log_heights, columns = self._log_heights(), kernel_array(points.T)
+        heights = np.exp(log_heights - log_heights.max())
+        with np.errstate(divide="ignore"):
+            return constant + log_heights.max() + np.log(_t_sum(columns, self.means, self._whitening, heights))
 
     def joined(self, other: "Mixture", share: float) -> "Mixture":
         return Mixture(
@@ -41,14 +82,9 @@ class Mixture:
     def _log_heights(self) -> Array:
         return np.log(self.weights) - np.log(np.diagonal(self.factors, axis1=1, axis2=2)).sum(axis=1)
 
-    def _distances(self, points: Array) -> Array:
-        """(k, n) squared Mahalanobis distances."""
-        columns = np.ascontiguousarray(points.T)
-        result = np.empty((len(self.weights), len(points)))
-        for k, inverse in enumerate(np.linalg.inv(self.factors)):
-            whitened = inverse @ (columns - self.means[k][:, None])
-            result[k] = np.einsum("dn,dn->n", whitened, whitened)
-        return result
+    @cached_property
+    def _whitening(self) -> Array:
+        return np.linalg.inv(self.factors)
 
     @classmethod
     def fit(cls, points: Array, weights: Array, components: int, rng: np.random.Generator) -> "Mixture":
@@ -68,7 +104,7 @@ class Mixture:
         mixture = cls(np.full(components, 1 / components), centred[seeds], np.array([0.7 * factor] * components))
         columns = np.ascontiguousarray(centred.T)
         for _ in range(4 + 2 * components):
-            terms = mixture._log_heights()[:, None] - 0.5 * mixture._distances(centred)
+            terms = mixture._log_heights()[:, None] - 0.5 * _distances(columns, mixture.means, mixture._whitening)
             shares = np.exp(terms - terms.max(axis=0))
             shares *= weights / shares.sum(axis=0)
             shares = shares[shares.sum(axis=1) * size > min(d + 2, size / (2 * components))]

@@ -6,6 +6,7 @@ has a Jacobian of one, and removes the strong correlation between q and K.
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from stockbook.inference.production import ProductionModel, Values, stack, survi
 from stockbook.inference.warmup import Target
 from stockbook.inputs.priors import LogNormal, LogUniform
 from stockbook.models import state_filter, state_smoother, state_space
+from stockbook.models.dynamics import simulate
 from stockbook.models.indices import log_likelihood
 from stockbook.models.production import reference_points
 
@@ -81,20 +83,30 @@ class _FinalBiomassChart:
     def __init__(self, model: ProductionModel) -> None:
         self.model, self.column = model, list(model.parameters.free).index("K")
 
-    def _final(self, values: Values, log_K: Array) -> Array:
-        return self.model.biomass(values | {"K": np.exp(log_K)})[:, :, -1].sum(axis=1)
+    def _final(self, points: Array) -> Callable[[Array], Array]:
+        """The final biomass as a function of ln K, with the other coordinates held."""
+        values = self.model.parameters.values(points) | {"K": np.ones(len(points))}
+        dynamics, start = self.model.dynamics(values), self.model.start(values)
+        relative = self.model.areas[0].initial_is_relative
+
+        def final(log_K: Array) -> Array:
+            K = np.exp(log_K)[:, None]
+            scaled = replace(dynamics, K=dynamics.K * K)
+            return simulate(scaled, start * K if relative else start, self.model.catch)[0][:, :, -1].sum(axis=1)
+
+        return final
 
     def forward(self, coordinates: Array) -> tuple[Array, Array]:
-        values, log_K, step = self.model.parameters.values(coordinates), coordinates[:, self.column], 1e-10
+        final, log_K, step = self._final(coordinates), coordinates[:, self.column], 1e-10
         charted = coordinates.copy()
-        charted[:, self.column] = np.log(self._final(values, log_K))
-        return charted, np.log(np.abs(np.log(self._final(values, log_K + step)) - charted[:, self.column]) / step)
+        charted[:, self.column] = np.log(final(log_K))
+        return charted, np.log(np.abs(np.log(final(log_K + step)) - charted[:, self.column]) / step)
 
     def backward(self, charted: Array) -> Array:
-        values, wanted = self.model.parameters.values(charted), np.exp(charted[:, self.column])
+        final, wanted = self._final(charted), np.exp(charted[:, self.column])
         log_K, step = np.full(len(charted), np.log(self.model.catch.max()) + 2), 4.0
         for _ in range(38):
-            log_K += np.where(self._final(values, log_K) < wanted, step, -step)
+            log_K += np.where(final(log_K) < wanted, step, -step)
             step /= 2
         coordinates = charted.copy()
         coordinates[:, self.column] = log_K

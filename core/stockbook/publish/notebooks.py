@@ -60,7 +60,7 @@ def execute(notebook: Any, folder: Path, parameter_file: str, result: Path) -> A
             command = [
                 sys.executable,
                 "-m",
-                "stockbook.kernel",
+                "stockbook.processes",
                 "-f",
                 "{connection_file}",
                 "--log-level=CRITICAL",

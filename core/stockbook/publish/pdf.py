@@ -1,4 +1,4 @@
-"""The Sphinx builder that sets the book as a PDF with Typst."""
+"""The Sphinx builder that writes the book as Typst, and the step from there to the PDF."""
 
 import shutil
 from collections.abc import Iterator
@@ -51,10 +51,13 @@ class PdfBuilder(Builder):
         for docname in self._in_order(self.config.root_doc):
             document = self.env.get_and_resolve_doctree(docname, self)
             parts.append("#pagebreak(weak: true)" + TypstWriter(docname, self.env, self._picture).write(document))
-        source = self.outdir / "book.typ"
-        source.write_text("\n".join(parts), encoding="utf-8")
-        fonts = [str(Path(str(FONT_PATH)).parent), str(Path(matplotlib.get_data_path(), "fonts", "ttf"))]
-        try:
-            typst.compile(str(source), output=str(self.outdir / "book.pdf"), font_paths=fonts, ignore_system_fonts=True)
-        except RuntimeError as error:
-            raise BuildError(f"The PDF could not be set: {error}. Check the formulas and pictures in book/.") from None
+        (self.outdir / "book.typ").write_text("\n".join(parts), encoding="utf-8")
+
+
+def compile_pdf(folder: Path, pdf: Path) -> None:
+    """From the folder that the builder wrote."""
+    fonts = [str(Path(str(FONT_PATH)).parent), str(Path(matplotlib.get_data_path(), "fonts", "ttf"))]
+    try:
+        typst.compile(str(folder / "book.typ"), output=str(pdf), font_paths=fonts, ignore_system_fonts=True)
+    except RuntimeError as error:
+        raise BuildError(f"The PDF could not be set: {error}. Check the formulas and pictures in book/.") from None

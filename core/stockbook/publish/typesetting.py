@@ -5,7 +5,7 @@ import html
 import io
 import json
 import re
-import shutil
+from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ from sphinx.util.docutils import docutils_namespace, patch_docutils
 
 from stockbook.errors import BuildError
 from stockbook.publish.disk import write_tree
-from stockbook.publish.pdf import PICTURES, PdfBuilder
+from stockbook.publish.pdf import PICTURES, PdfBuilder, compile_pdf
 from stockbook.publish.project import TEMPLATES
 from stockbook.text import say
 
@@ -36,26 +36,22 @@ def typeset(source: Path, config: dict[str, Any], toc: dict[str, Any], site: Pat
     }
     write_tree(source, static | {"_toc.yml": json.dumps(toc).encode()})
     work = source.parent
-    for builder, output in (("html", site), (PdfBuilder.name, work / "pdf")):
-        warnings = io.StringIO()
-        try:
-            with patch_docutils(str(source)), docutils_namespace(), contextlib.redirect_stdout(io.StringIO()):
-                app = Sphinx(
-                    source,
-                    None,
-                    output,
-                    work / "doctrees",
-                    builder,
-                    _settings(source, config),
-                    None,
-                    warnings,
-                )
-                app.build()
-        except SphinxError as error:
-            raise BuildError(f"The book could not be typeset: {error}. Check _config.yml and _toc.yml.") from None
-        if strict and (text := re.sub(r"\x1b\[[0-9;]*m", "", warnings.getvalue()).strip()):
-            raise BuildError(f"The book's pages have faults:\n{text.replace(str(source), 'book')}")
-    shutil.move(work / "pdf" / "book.pdf", pdf)
+    _run_sphinx(source, config, PdfBuilder.name, work / "pdf", strict)
+    with ThreadPoolExecutor(1) as beside:  # Typst needs no Python, so it runs while the site is written
+        setting = beside.submit(compile_pdf, work / "pdf", pdf)
+        _run_sphinx(source, config, "html", site, strict)
+        setting.result()
+
+
+def _run_sphinx(source: Path, config: dict[str, Any], builder: str, output: Path, strict: bool) -> None:
+    warnings, doctrees = io.StringIO(), source.parent / "doctrees"
+    try:
+        with patch_docutils(str(source)), docutils_namespace(), contextlib.redirect_stdout(io.StringIO()):
+            Sphinx(source, None, output, doctrees, builder, _settings(source, config), None, warnings).build()
+    except SphinxError as error:
+        raise BuildError(f"The book could not be typeset: {error}. Check _config.yml and _toc.yml.") from None
+    if strict and (text := re.sub(r"\x1b\[[0-9;]*m", "", warnings.getvalue()).strip()):
+        raise BuildError(f"The book's pages have faults:\n{text.replace(str(source), 'book')}")
 
 
 def _settings(source: Path, config: dict[str, Any]) -> dict[str, Any]:
