@@ -1,14 +1,26 @@
 """A cold build of the shipped book, and each kind of rebuild as a share of it."""
 
 import os
+import re
 import tempfile
 from pathlib import Path
 
 import common
 
 from processes import measure
+from projects import edit
 
-CHANGED = ("mackerel", "jumbo-squid", "illex")
+YEARLY = ("jumbo-squid", "illex", "illex-metapopulation", "flying-squid", "data-limited")
+
+
+def add_a_year(parameters):
+    """Repeats the last row as the next year, in a copy, because two assessments may share a file."""
+    name = re.search(r"file: (\S+)", parameters.read_text())[1]
+    text = (parameters.parent / name).read_text()
+    year, rest = text.splitlines()[-1].split(",", 1)
+    parameters.with_suffix(".csv").write_text(f"{text}{int(year) + 1},{rest}\n")
+    edit(parameters, name, f"{parameters.stem}.csv")
+
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
@@ -24,11 +36,13 @@ if __name__ == "__main__":
 
         build("cold, with compiling")
         build("unchanged")
-        with (book / "book" / "illex.md").open("a") as file:
-            file.write("\nOne more sentence.\n")
+        edit(book / "book" / "illex.md", "## Data", "## The data")
         build("prose edited")
-        for stock in CHANGED:
-            with (book / "parameters" / f"{stock}.yml").open("a") as file:
-                file.write("description: A changed setting.\n")
-            build(f"{stock} changed")
+        edit(book / "parameters" / "illex.yml", "median: 0.15", "median: 0.2")
+        build("illex: one scenario's prior changed")
+        edit(book / "parameters" / "mackerel.yml", "economics:", "economics:\n  discount_rate: 0.03")
+        build("mackerel: a setting changed")
+        for stock in YEARLY:
+            add_a_year(book / "parameters" / f"{stock}.yml")
+            build(f"{stock}: a year added")
         common.print_table(rows)

@@ -1,6 +1,7 @@
 """Building: what is redone, and what survives a failure or a kill."""
 
 import contextlib
+import re
 import signal
 import subprocess
 import sys
@@ -10,8 +11,10 @@ import urllib.request
 import psutil
 import pytest
 
+import stockbook
 from helpers import command, notebook, write_stock
 from projects import edit, page_text, pdf_pages, products, small_project
+from stockbook.report.tables import as_csv
 
 BUILD = [sys.executable, "-m", "stockbook", "build"]
 
@@ -58,6 +61,17 @@ def test_only_what_changed_is_redone_and_failures_keep_the_last_good_book(tmp_pa
     assert "scenario" not in command("build", project).stderr
     assert products(build) != good
     assert not (build / "incomplete").exists()
+
+
+def test_only_the_scenarios_that_changed_are_refitted(tmp_path):
+    paper = {"source": "A paper", "last_year": 2015, "groups": [{"title": "Estimates", "values": {"K": 1000}}]}
+    project = small_project(tmp_path, "cod", parts=(), scenarios={"a": {"shape": "fox"}}, published=paper)
+    assert command("build", project).stderr.count("cod: scenario base") == 2  # once on the paper's years
+    for old, new in (("title: cod", "title: Cod"), ("K: 1000", "K: 900"), ("shape: fox", "seed: 2")):
+        edit(project / "parameters" / "cod.yml", old, new)
+    assert re.findall("scenario .*", command("build", project).stderr) == ["scenario a"]
+    for name, table in stockbook.run(project / "parameters" / "cod.yml").tables.items():
+        assert (project / "_build" / "results" / "cod" / f"{name}.csv").read_text(encoding="utf-8") == as_csv(table)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")

@@ -177,7 +177,7 @@ def steady_lengths(method, F):
         ("lbspr", {}, "F_M"),
         ("lime", {"composition": "multinomial"}, "F"),
         ("lbb", {"Linf": 70}, "Z_k"),
-        ("lbra", {"Lc": 36}, "Z"),
+        ("lbra", {"full_selection": 36}, "Z"),
     ],
 )
 def test_length_methods_recover_mortality_in_any_unit(tmp_path, method, options, quantity, F):

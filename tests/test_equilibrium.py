@@ -6,7 +6,7 @@ import pytest
 
 import stockbook
 from helpers import estimate, one, rows, shipped, write_stock
-from stockbook.models.equilibrium import Form, Seasons, fit
+from stockbook.models.equilibrium import EffortSeries, Form, fit
 
 DATA = {"indices": None, "effort": {"column": "effort", "unit": "days"}, "covariate": {"column": "t", "unit": "°C"}}
 
@@ -35,7 +35,7 @@ def test_the_search_finds_a_real_break_and_is_charged_for_it(tmp_path):
 def test_the_search_equals_trying_every_pair_of_breaks(seed):
     table = series(seed, step=0)
     rate = (table["catch"] / table["effort"]).to_numpy()
-    data = Seasons(table["year"].to_numpy(), table["effort"].to_numpy(), rate, rate, table["t"].to_numpy())
+    data = EffortSeries(table["year"].to_numpy(), table["effort"].to_numpy(), rate, rate, table["t"].to_numpy())
 
     def error(breaks):
         return (

@@ -1,5 +1,6 @@
 import math
 import os
+from collections import deque
 
 from stockbook.executor import run_all
 
@@ -18,3 +19,11 @@ def test_tasks_are_taken_only_as_workers_come_free():
     next(results)
     assert len(taken) <= 2
     assert len(list(results)) == 49
+
+
+def test_tasks_added_as_results_arrive_go_first():
+    following, order = deque(), []
+    for task, _ in run_all(math.sqrt, [1, 2], workers=1, following=following):
+        order.append(task)
+        following += [10 * task] if task < 10 else []
+    assert order == [1, 10, 2, 20]

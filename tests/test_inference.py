@@ -6,6 +6,7 @@ from scipy import stats
 
 from stockbook.errors import NoSupportError
 from stockbook.inference.intervals import profile_limits
+from stockbook.inference.mixture import FREEDOM, Mixture
 from stockbook.inference.priors import Distribution, Parameters
 from stockbook.inference.sampler import sample
 from stockbook.inference.simplex import minimise
@@ -84,3 +85,15 @@ def test_profile_limits_of_a_quadratic_and_of_a_flat_side():
     lower, upper = profile_limits(lambda x: ((1 - np.exp(-x[:, 0])) ** 2, x), np.zeros(1), np.array([[0.5]]))
     assert lower[0] == pytest.approx(-np.log(1 + 1.96 / np.sqrt(2)), rel=0.01)
     assert np.isnan(upper[0])
+
+
+@pytest.mark.parametrize("d", [1, 4, 7])
+def test_the_proposal_s_density_is_scipy_s(d):
+    rng = np.random.default_rng(d)
+    factors = np.tril(rng.normal(size=(3, d, d)), -1) + np.eye(d) * np.array([1e-3, 1, 5])[:, None, None]
+    factors[0] = 1e-3 * np.eye(d)
+    mixture = Mixture(np.array([0.2, 0.5, 0.3]), rng.normal(size=(3, d)), factors)
+    points = mixture.draw(rng, 600)
+    parts = zip(mixture.weights, mixture.means, factors)
+    expected = sum(weight * stats.multivariate_t(mean, f @ f.T, FREEDOM).pdf(points) for weight, mean, f in parts)
+    assert mixture.log_density(points) == pytest.approx(np.log(expected), abs=1e-6)

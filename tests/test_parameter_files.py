@@ -54,6 +54,8 @@ FAULTS = [
     ("seed: 1", "seed: " + "[" * 500 + "]" * 500, "nested more than"),
     ("uniform, lower: 100, upper: 800", "lognormal, median: 4e5, sdlog: 1", "priors.K: K is typically over"),
     ("uniform, lower: 0.01, upper: 2.5", "lognormal, median: 40, sdlog: 0.5", "For 40% write 0.4"),
+    ("column: cpue", "column: cpeu", r"data.indices\[1\].column: .*csv, row 1: there is no column 'cpeu'.*'cpue'"),
+    ("jumbo-squid.csv", "jumbo-squib.csv", "data.file: .*no such file. Did you mean 'jumbo-squid.csv'"),
     ("  sensitivity:", "  base:", "is taken"),
 ]
 

@@ -182,3 +182,10 @@ def test_a_missing_value_code_is_not_a_temperature(tmp_path):
     table = simulate().assign(sst=[-999] + [-1.5, 2] * 14 + [0])
     with pytest.raises(stockbook.InputError, match="row 2.*code for a missing value"):
         stockbook.load(write_stock(tmp_path, table, data={"covariate": {"column": "sst"}}))
+
+
+@pytest.mark.parametrize(("low_biomass", "refused"), [(0.3, False), (0.4, True)])
+def test_reference_points_below_the_cut_in_production_are_refused(tmp_path, low_biomass, refused):
+    result = stockbook.run(write_stock(tmp_path, simulate(m=1.000001), shape="fox", low_biomass=low_biomass))
+    assert len(rows(result, "checks", check="low_biomass")) == refused
+    assert (one(result, "summary")["verdict"] == "rejected") == refused

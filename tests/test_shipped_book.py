@@ -63,6 +63,13 @@ def test_results_keep_the_contract_and_reach_the_front_page(shipped_book, name):
     assert sum(bool(cell.get("outputs")) for cell in notebook.cells) > 5
 
 
+def test_the_methods_page_has_only_the_methods_in_use(shipped_book):
+    text = page_text(shipped_book, "methods")
+    assert all(heading in text for heading in ("Economics", "Catch-based methods", "Length-based methods"))
+    assert "Standardised catch rates" not in text
+    assert "only with" not in text
+
+
 def test_draws_open_in_arviz_which_agrees_that_they_converged(shipped_book):
     import arviz
 

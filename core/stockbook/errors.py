@@ -16,6 +16,18 @@ class InputError(ValueError):
         return "\n".join(self.faults)
 
 
+class Unfound(str):
+    """The fault that a file, sheet or column is not there. The loader adds the key that gave its `name`."""
+
+    name: str
+
+    @classmethod
+    def of(cls, name: str, fault: str) -> "Unfound":
+        made = cls(fault)
+        made.name = name
+        return made
+
+
 class BuildError(RuntimeError):
     """The input was valid, but the book could not be made."""
 

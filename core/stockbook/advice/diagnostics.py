@@ -8,6 +8,7 @@ import numpy as np
 from stockbook.advice import statistics
 from stockbook.advice.checks import Check, check
 from stockbook.advice.estimates import Row, quantiles
+from stockbook.advice.stock import Stock
 from stockbook.arrays import Array
 from stockbook.inference.production_fit import Fit
 from stockbook.inference.sampler import RHAT_LIMIT, Posterior
@@ -48,7 +49,7 @@ def method_checks(fit: Fit) -> list[Check]:
     return [*found, check("starts", fit.optimum.starts_agreeing > 1, fit.optimum.starts_agreeing)]
 
 
-def shape_check(fit: Fit, prior_rows: list[Row], profile: tuple[float, float] | None) -> list[Check]:
+def shape_check(fit: Fit, learning: list[Row], profile: tuple[float, float] | None) -> list[Check]:
     """Whether the data identify an estimated m."""
     if "m" not in fit.model.parameters.free or not (fit.posterior or fit.optimum):
         return []
@@ -56,11 +57,11 @@ def shape_check(fit: Fit, prior_rows: list[Row], profile: tuple[float, float] | 
     if profile:
         lower, upper = np.fmin(lower, profile[0]), np.fmax(upper, profile[1])
     told = upper / lower < SHAPE_SPAN and fit.sound and not np.isnan(profile or 0).any()
-    told &= all(row["width_ratio"] < UNMOVED_WIDTH for row in prior_rows if row["parameter"] == "m")
+    told &= all(row["width_ratio"] < UNMOVED_WIDTH for row in learning if row["parameter"] == "m")
     return [check("shape", told, float(upper / lower), lower=lower, upper=upper)]
 
 
-def prior_rows(fit: Fit) -> list[Row]:
+def learning_rows(fit: Fit) -> list[Row]:
     """How far the data moved each prior: the ratio of the central 90% widths, on the scale that is searched."""
     rows = []
     for name, prior in fit.model.parameters.free.items():
@@ -122,6 +123,13 @@ def index_checks(fit: Fit, names: Sequence[str]) -> list[Check]:
             )
             found.append(check("index_conflict", p >= CONFLICT, r, subject=f"{names[a]}, {names[b]}"))
     return found
+
+
+def low_biomass_check(stock: Stock) -> list[Check]:
+    """The reference points are those of the uncut production curve, so they hold only if Bmsy is above the cut."""
+    unfished, Bmsy, _, _ = stock.points
+    cut = float(np.mean(Bmsy < stock.dynamics.low_biomass * unfished * (1 - 1e-9)))
+    return [check("low_biomass", False, cut, rejects=cut > 0.5)] if cut > MISFIT else []
 
 
 def process_deviations(fit: Fit) -> Array:

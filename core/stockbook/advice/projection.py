@@ -34,6 +34,12 @@ class Future:
             none if stock.process_sd is None else stock.process_sd[:, None] * rng.standard_normal(shape),
         )
 
+    def level(self, rule: str, years: int) -> Array:
+        """Draws of a reference level for the whole stock, in the last of `years` projected years."""
+        stock = self.stock
+        last = stock.trajectories(stock.biomass[:, :, -1:], stock.catch[:, :, -1:], len(stock.years) + years - 1)
+        return last[0].level(rule)[:, 0]
+
     def project(self, years: int, *, harvest_rate: float = 0.0, catch: float = 0.0) -> list[Trajectory]:
         """From the year after the last catch. A constant catch is shared among areas as recent catches were."""
         stock = self.stock

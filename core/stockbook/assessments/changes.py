@@ -1,8 +1,6 @@
 """What changed since a closed season, and how much of the change is due to data and how much to settings."""
 
-import json
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
@@ -10,7 +8,7 @@ from stockbook.advice.estimates import Row
 from stockbook.assessments.loading import Assessment, from_document
 from stockbook.assessments.result import Result, frame, records, select
 from stockbook.assessments.running import Fitter, fit_now
-from stockbook.assessments.settings import BASE, DESCRIPTIVE_KEYS
+from stockbook.assessments.settings import BASE, DESCRIPTIVE_KEYS, flattened
 from stockbook.errors import InputError
 from stockbook.inputs.document import Document
 from stockbook.inputs.units import in_tonnes
@@ -22,25 +20,6 @@ class Previous:
     assessment: Assessment
     tables: dict[str, pd.DataFrame]
     same_code: bool
-
-
-def flattened(values: Any, prefix: str = "") -> dict[str, str]:
-    """Nested settings as "priors.r" and the like, each with its value as text. Unset ones are left out."""
-    if isinstance(values, dict) and "dist" not in values:
-        return {k: v for key, value in values.items() for k, v in flattened(value, f"{prefix}.{key}").items()}
-    if isinstance(values, list) and any(isinstance(value, dict) for value in values):
-        return {k: v for i, value in enumerate(values, 1) for k, v in flattened(value, f"{prefix}[{i}]").items()}
-    return {} if values is None or values == [] else {prefix[1:]: _as_text(values)}
-
-
-def _as_text(value: Any) -> str:
-    if isinstance(value, dict):
-        return f"{value['dist']}: " + ", ".join(
-            f"{k} {_as_text(v)}" for k, v in value.items() if k != "dist" and v is not None
-        )
-    if isinstance(value, list):
-        return ", ".join(map(_as_text, value))
-    return f"{value:.12g}" if isinstance(value, float) else value if isinstance(value, str) else json.dumps(value)
 
 
 def compare(result: Result, previous: Previous, fit: Fitter = fit_now) -> dict[str, pd.DataFrame]:

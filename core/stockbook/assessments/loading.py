@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 
 from stockbook.assessments.kinds import KINDS, implementation
 from stockbook.assessments.settings import BASE, DESCRIPTIVE_KEYS, WHOLE_FILE_KEYS
-from stockbook.errors import Faults, InputError, SettingError, suggest
+from stockbook.errors import Faults, InputError, SettingError, Unfound, suggest
 from stockbook.inputs import limits
 from stockbook.inputs.document import Document, Location, parse
 from stockbook.inputs.files import DataFiles, read_bytes, shown
@@ -95,9 +95,9 @@ def from_document(name: str, document: Document, files: DataFiles) -> Assessment
         except SettingError as error:
             faults.add(document.fault(place(split_key(error.key)), error.problem))
         except InputError as error:
-            faults.found += error.faults
-            if title == BASE:
-                _check_data_alone(module, values, files, faults)
+            for fault in [*error.faults, *(_data_faults(module, values, files) if title == BASE else [])]:
+                keys = _keys_naming(fault.name, values.get("data"), ("data",)) if isinstance(fault, Unfound) else ()
+                faults.add(next((document.fault(place(key), fault) for key in keys), fault))
     faults.raise_any()
     data, scenarios = files.checksum(), {}
     for title, values in variants.items():
@@ -145,13 +145,24 @@ def _placer(document: Document, scenario: str) -> Callable[[Location], Location]
     return place
 
 
-def _check_data_alone(module: Any, values: dict[str, Any], files: DataFiles, faults: Faults) -> None:
-    """Adds the data's faults too, where the settings have faults outside `data`."""
+def _keys_naming(name: str, value: Any, at: Location) -> Iterator[Location]:
+    if isinstance(value, dict | list):
+        for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            if key not in ("name", "unit", "source", "area"):
+                yield from _keys_naming(name, inner, (*at, key))
+    elif str(value) == name:
+        yield at
+
+
+def _data_faults(module: Any, values: dict[str, Any], files: DataFiles) -> list[str]:
+    """So that these are listed too where the settings have faults outside `data`."""
     try:
         data = module.Settings.model_fields["data"].annotation
         data = next(iter(getattr(data, "__args__", [data]))).model_validate(values.get("data"))
-        with faults.collect():
-            if hasattr(data, "read"):
-                data.read(files)
+        if hasattr(data, "read"):
+            data.read(files)
+    except InputError as error:
+        return error.faults
     except ValueError:
         pass  # already reported with the other settings
+    return []

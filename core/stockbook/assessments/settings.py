@@ -1,5 +1,6 @@
 """The keys that every parameter file has."""
 
+import json
 from typing import Any, Literal
 
 from pydantic import Field
@@ -67,3 +68,22 @@ class AssessmentSettings(Settings):
     def idle_keys(self) -> set[str]:
         """The top-level keys that play no part in this assessment, and that the book need not list."""
         return set()
+
+
+def flattened(values: Any, prefix: str = "") -> dict[str, str]:
+    """Nested settings as "priors.r" and the like, each with its value as text. Unset ones are left out."""
+    if isinstance(values, dict) and "dist" not in values:
+        return {k: v for key, value in values.items() for k, v in flattened(value, f"{prefix}.{key}").items()}
+    if isinstance(values, list) and any(isinstance(value, dict) for value in values):
+        return {k: v for i, value in enumerate(values, 1) for k, v in flattened(value, f"{prefix}[{i}]").items()}
+    return {} if values is None or values == [] else {prefix[1:]: _as_text(values)}
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{value['dist']}: " + ", ".join(
+            f"{k} {_as_text(v)}" for k, v in value.items() if k != "dist" and v is not None
+        )
+    if isinstance(value, list):
+        return ", ".join(map(_as_text, value))
+    return f"{value:.12g}" if isinstance(value, float) else value if isinstance(value, str) else json.dumps(value)

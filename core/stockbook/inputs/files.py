@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import Path
 
-from stockbook.errors import InputError, suggest
+from stockbook.errors import InputError, Unfound, suggest
 from stockbook.inputs import limits
 from stockbook.inputs.fingerprint import digest
 
@@ -88,7 +88,10 @@ class DataFiles:
 
     def read(self, name: str) -> bytes:
         if name not in self.contents:
-            self.contents[name] = read_bytes(self.path(name), limits.DATA_FILE_BYTES)
+            try:
+                self.contents[name] = read_bytes(self.path(name), limits.DATA_FILE_BYTES)
+            except InputError as error:
+                raise InputError(Unfound.of(name, str(error))) from None
         return self.contents[name]
 
     def checksum(self) -> str:

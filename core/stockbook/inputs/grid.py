@@ -12,7 +12,7 @@ from datetime import date
 from itertools import islice
 from typing import Any
 
-from stockbook.errors import InputError, suggest
+from stockbook.errors import InputError, Unfound, suggest
 from stockbook.inputs import limits
 from stockbook.inputs.files import decodings
 
@@ -101,7 +101,8 @@ def _sheets(content: bytes, name: str, wanted: str | None) -> Iterator[Grid]:
     titles = [sheet.title for sheet in values.worksheets]
     chosen = [title for title in titles if wanted is None or fold(title) == fold(wanted)]
     if not chosen:
-        raise InputError(f"{name}: there is no sheet '{wanted}'. {suggest(str(wanted), titles)}")
+        fault = f"{name}: there is no sheet '{wanted}'. {suggest(str(wanted), titles)}"
+        raise InputError(Unfound.of(str(wanted), fault))
     for title in chosen:
         label = f"{name}, sheet '{title}'"
         yield Grid(label, None, _sheet_rows(values[title], formulas[title], label))

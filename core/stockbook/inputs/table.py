@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from stockbook.arrays import Array
-from stockbook.errors import Faults, InputError, suggest
+from stockbook.errors import Faults, InputError, Unfound, suggest
 from stockbook.inputs import limits
 from stockbook.inputs.files import DataFiles, shown
 from stockbook.inputs.grid import Cell, Grid, as_text, fold, readings
@@ -196,7 +196,7 @@ def _find_header(grids: Iterable[Grid], columns: list[str], name: str) -> tuple[
         raise InputError(f"{name}: no header row was found. It should name the columns {', '.join(columns)}.")
     raise InputError(
         *(
-            f"{name}, row {best[1]}: there is no column '{column}'. {suggest(column, headers)}"
+            Unfound.of(column, f"{name}, row {best[1]}: there is no column '{column}'. {suggest(column, headers)}")
             for column in columns
             if not _matches(best[2], column)
         )

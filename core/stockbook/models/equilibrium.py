@@ -15,7 +15,7 @@ from stockbook.arrays import Array
 
 
 @dataclass(frozen=True)
-class Seasons:
+class EffortSeries:
     """`cpue` and `rate` (catch over effort) may have a leading axis of bootstrap samples."""
 
     years: Array
@@ -24,8 +24,8 @@ class Seasons:
     rate: Array
     covariate: Array
 
-    def subset(self, kept: Array) -> "Seasons":
-        return Seasons(*(getattr(self, name)[..., kept] for name in self.__dataclass_fields__))
+    def subset(self, kept: Array) -> "EffortSeries":
+        return EffortSeries(*(getattr(self, name)[..., kept] for name in self.__dataclass_fields__))
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class Curve:
             return effort, effort * (self.unshifted(effort) + shift) + 0.0
 
 
-def fit(form: Form, data: Seasons) -> Curve:
+def fit(form: Form, data: EffortSeries) -> Curve:
     fox = form.curve == "fox"
     slope, intercept = line(data.effort, np.log(data.cpue) if fox else data.cpue)
     none = np.zeros((*slope.shape, 1))
@@ -102,7 +102,7 @@ def fit(form: Form, data: Seasons) -> Curve:
     return replace(curve, form=form, mu=mu, gamma=gamma)
 
 
-def best_breaks(data: Seasons, left: Array, count: int, shortest: int) -> tuple[int, ...]:
+def best_breaks(data: EffortSeries, left: Array, count: int, shortest: int) -> tuple[int, ...]:
     """The breaks that leave the least squared error in catch, by dynamic programming over all segments."""
     x, y, w = data.covariate - data.covariate.mean(), left, data.effort**2
 
@@ -130,7 +130,7 @@ def best_breaks(data: Seasons, left: Array, count: int, shortest: int) -> tuple[
     return tuple(reversed(breaks))
 
 
-def left_out_errors(form: Form, data: Seasons) -> Array:
+def left_out_errors(form: Form, data: EffortSeries) -> Array:
     """Each year's error in catch when the whole fit, any search for breaks included, has not seen that year."""
     errors = []
     for i in range(len(data.years)):

@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 import nbformat
 
 from stockbook.advice.estimates import Row
-from stockbook.assessments.changes import flattened
+from stockbook.assessments.settings import flattened
 from stockbook.inputs.fingerprint import checksum
 from stockbook.publish.chapters import Chapter
 from stockbook.publish.contents import Contents
@@ -55,7 +55,8 @@ def assemble(
                     "seed": seed,
                 }
             )
-    facts = book.Contents(project.config["season"], summaries, inputs, seeds, history, failures)
+    tables = {path.stem for path in (folder / "results").glob("*/*.csv")}
+    facts = book.Facts(project.config["season"], summaries, inputs, seeds, history, failures, tables)
     for name, path in contents.pages.items():
         stage_prose(Page(name, source, site), path, facts)
     # In an incomplete book, links to the missing chapters are bound to be broken.

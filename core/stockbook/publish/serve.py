@@ -1,6 +1,5 @@
 """`stockbook serve`: the site on this machine alone, rebuilt when a source changes."""
 
-import json
 import logging
 import subprocess
 import sys
@@ -11,6 +10,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
 from stockbook.errors import BuildError
+from stockbook.publish import stamp
 from stockbook.publish.project import Project, is_scratch
 
 log = logging.getLogger("stockbook")
@@ -41,13 +41,7 @@ def _state(project: Project) -> dict[str, tuple[int, int]]:
         for p in project.parameters.rglob("*")
         if not is_scratch(p.relative_to(project.root)) and "_build" not in p.relative_to(project.root).parts
     ]
-    try:
-        paths += [
-            project.parameters / name
-            for name in json.loads((project.output / "cache" / "built.json").read_bytes())["data"]
-        ]
-    except (OSError, ValueError, KeyError):
-        log.debug("No book has been built yet")
+    paths += stamp.data_files(project)
     state: dict[str, tuple[int, int]] = {}
     for path in paths:
         try:

@@ -127,15 +127,22 @@ def stage_chapter(page: Page, title: str, notebook: Any) -> None:
     write_tree(page.site, {f"notebooks/{page.name}.ipynb": nbformat.writes(notebook).encode()})
 
 
-def stage_prose(page: Page, path: Path, contents: book.Contents) -> None:
-    """A page of prose, in which a `{stockbook} PART` block stands for a part that spans the book."""
+def stage_prose(page: Page, path: Path, facts: book.Facts) -> None:
+    """A page of prose, in which a `{stockbook} PART` block stands for a part that spans the book.
+
+    A section that opens with "% only with tables: a b" is left out unless some assessment has one of those.
+    """
 
     def part(found: re.Match[str]) -> str:
         if found[1] not in book.PARTS:
             raise InputError(f"{shown(path)}: there is no part '{found[1]}'. {suggest(found[1], book.PARTS)}")
-        return page.myst([serialise(block) for block in book.PARTS[found[1]](contents)])
+        return page.myst([serialise(block) for block in book.PARTS[found[1]](facts)])
+
+    def if_needed(section: re.Match[str]) -> str:
+        return section[0] if facts.tables & set(section[1].split()) else ""
 
     text = unicode_text(path.read_bytes(), shown(path)).replace("\r\n", "\n")
     if path.suffix == ".md":
+        text = re.sub(r"(?m)^## .*\n\s*% only with tables:(.*)\n(?:(?!## ).*\n?)*", if_needed, text)
         text = page.resolved(re.sub(r"(?m)^```\{stockbook\} +(\S+) *\n```", part, text))
     write_tree(page.source, {f"{page.name}{path.suffix}": text.encode()})

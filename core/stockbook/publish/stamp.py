@@ -35,6 +35,14 @@ def write(project: Project, sources: dict[str, str], data: dict[str, str]) -> No
     write_atomically(_path(project), json.dumps(record).encode())
 
 
+def data_files(project: Project) -> list[Path]:
+    """Those that the last good book read, wherever they are."""
+    try:
+        return [project.parameters / name for name in json.loads(_path(project).read_bytes())["data"]]
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+
+
 def is_current(project: Project) -> bool:
     try:
         record = json.loads(_path(project).read_bytes())

@@ -236,3 +236,4 @@ def _with_data(part: Part) -> Part:
 
 PARTS: dict[str, Part] = {name: _with_data(part) for name, part in production.PARTS.items()}
 PARTS |= {part.__name__: part for part in (economics, strategies, sensitivity, model, fitted)}
+ALWAYS_VALID = production.ALWAYS_VALID

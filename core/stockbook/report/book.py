@@ -16,20 +16,21 @@ MOST_IN_A_FIGURE = 24
 
 
 @dataclass(frozen=True)
-class Contents:
+class Facts:
     season: int
     summaries: list[Row]  # the base scenario's summary, with id, title and simulated
     inputs: list[Row]
     seeds: list[Row]
     history: list[Row]
     failures: dict[str, str]
+    tables: set[str]  # the names of all assessments' result tables
 
 
 def _titled(rows: list[Row]) -> list[Row]:
     return [row | {"title": say("book.simulated_title", **row)} if row.get("simulated") else row for row in rows]
 
 
-def overview(book: Contents) -> list[Block]:
+def overview(book: Facts) -> list[Block]:
     found: list[Block] = []
     if book.failures:
         found.append(
@@ -60,7 +61,7 @@ def overview(book: Contents) -> list[Block]:
     return found
 
 
-def history(book: Contents) -> list[Block]:
+def history(book: Facts) -> list[Block]:
     if not book.history:
         return []
     rows = _titled([*book.history, *(row | {"season": book.season} for row in book.summaries)])
@@ -79,7 +80,7 @@ def history(book: Contents) -> list[Block]:
     ]
 
 
-def record(book: Contents) -> list[Block]:
+def record(book: Facts) -> list[Block]:
     software = pd.DataFrame([{"package": name, "version": version} for name, version in versions().items()])
     found: list[Block] = []
     if book.inputs:

@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 
 from stockbook.advice.checks import ACCEPTED, CAUTION, REJECTED
-from stockbook.assessments.changes import flattened
 from stockbook.assessments.result import select
+from stockbook.assessments.settings import flattened
 from stockbook.report.blocks import Block, Box, Bullets, Figure, Heading, Links, Paragraph, Table
 from stockbook.report.drawing import (
     area_name,

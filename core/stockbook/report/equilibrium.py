@@ -31,7 +31,7 @@ def _used(view: View) -> str:
 
 
 def model(view: View) -> list[Block]:
-    data = view.scenario.data.seasons
+    data = view.scenario.data.series
     curves = {
         name: {q: view.row("estimates", model=name, quantity=q)["estimate"] for q in "ab"}
         for name in ("schaefer", "fox")

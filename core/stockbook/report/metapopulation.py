@@ -81,3 +81,4 @@ def single(view: View) -> list[Block]:
 
 
 PARTS: dict[str, Part] = production.PARTS | {part.__name__: part for part in (assumptions, areas, single)}
+ALWAYS_VALID = production.ALWAYS_VALID

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from importlib import import_module
+from typing import Any
 
 from stockbook.assessments.kinds import KINDS
 from stockbook.assessments.result import Result
@@ -12,31 +13,19 @@ from stockbook.report.view import Part, View
 from stockbook.text import say
 
 _SHARED: dict[str, Part] = {**common.PARTS, "changes": changes.changes}
-# These say something true even of a rejected fit.
-_ALWAYS_VALID = {
-    "review",
-    "chooser",
-    "methods",
-    "mortality",
-    "catch_methods",
-    "length_methods",
-    "simulation",
-    "logbooks",
-    "advice",
-    "data",
-    "model",
-    "checks",
-    "scenarios",
-    "published",
-    "changes",
-    "settings",
-    "downloads",
-}
+# These need no estimates, and hold even of a rejected fit. A kind's module may name more as `ALWAYS_VALID`.
+_ALWAYS_VALID = {"advice", "checks", "scenarios", "published", "changes", "settings", "downloads"}
+# These hold too, but there is nothing to show beside them if no fit could start.
+_INPUTS = {"data", "model"}
+
+
+def _module(kind: str) -> Any:
+    return import_module(f"stockbook.report.{KINDS[kind]}")
 
 
 def parts_of(kind: str, scenario: str = "") -> dict[str, Part]:
     """A second model that runs beside a scenario, such as "base/dynamic", may have other parts than the first."""
-    module = import_module(f"stockbook.report.{KINDS[kind]}")
+    module = _module(kind)
     return _SHARED | (getattr(module, "CHILD_PARTS", module.PARTS) if "/" in scenario else module.PARTS)
 
 
@@ -48,10 +37,11 @@ def blocks(result: Result, part: str, scenario: str) -> list[Block]:
     if scenario not in scenarios:
         raise InputError(f"{name}: there is no scenario '{scenario}'. {suggest(scenario, scenarios)}")
     view = View(result, scenario)
-    if view.rows("estimates").empty and part not in _ALWAYS_VALID - {"data", "model"}:
+    valid = part in _ALWAYS_VALID | getattr(_module(result.assessment.kind), "ALWAYS_VALID", set())
+    if view.rows("estimates").empty and not valid:
         return []
     warnings = [say("report.simulated")] * view.simulated
-    warnings += [say("report.from_rejected")] * (view.rejected and part not in _ALWAYS_VALID)
+    warnings += [say("report.from_rejected")] * (view.rejected and not valid and part not in _INPUTS)
     return [marked(block, warnings, scenario, scenarios.index(scenario)) for block in parts[part](view)]
 
 

@@ -18,7 +18,8 @@ from stockbook.report.blocks import Figure
 WIDTH = 6.6
 # seaborn's palette for colour-blind readers. Importing seaborn itself would cost every kernel a second.
 PALETTE = ["#0173b2", "#de8f05", "#029e73", "#d55e00", "#cc78bc", "#ca9161", "#fbafe4", "#949494", "#ece133", "#56b4e9"]
-BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, PINK, GREY, YELLOW, SKY = PALETTE
+BLUE, ORANGE, GREEN, RED = PALETTE[:4]
+GREY, YELLOW = PALETTE[7:9]
 INK = "#222222"
 MARKERS = "osD^vP*Xph"
 

@@ -38,7 +38,7 @@ def prepare(settings: BioeconomicSettings, files: DataFiles) -> Economy:
         priors = PriorSet()
         for name in "rKq":
             priors.add(name, getattr(settings.priors, name), f"priors.{name}")
-        priors.add("m", {"schaefer": 2.0, "fox": 1.0}.get(settings.shape, settings.priors.m), "priors.m")
+        priors.add("m", settings.m_prior, "priors.m")
         K = priors.priors["K"]
         K = float(K.quantile(0.5)) if isinstance(K, Distribution) else K
         if settings.start_biomass and not K / 1000 < settings.start_biomass < 3 * K:

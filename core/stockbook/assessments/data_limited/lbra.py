@@ -19,7 +19,7 @@ LOG_SURVIVAL = math.log(20)  # 5% reach the maximum age
 
 def run(inputs: Inputs, rng: np.random.Generator) -> Finding:
     options, life, samples, found = inputs.settings.lbra, inputs.life, inputs.samples, Finding()
-    Lc = options.Lc or float(samples.midpoints[samples.counts.sum(axis=0).argmax()] - samples.width / 2)
+    Lc = options.full_selection or float(samples.midpoints[samples.counts.sum(axis=0).argmax()] - samples.width / 2)
     oldest = float(length_at(life.max_age, life.Linf, life.k, life.t0))
     if Lc >= oldest:
         raise NoSupportError
@@ -30,7 +30,7 @@ def run(inputs: Inputs, rng: np.random.Generator) -> Finding:
         life.length_unit,
         inputs.settings.SPR_target,
     )
-    found.assume("full_selection", Lc, bool(options.Lc), unit)
+    found.assume("full_selection", Lc, bool(options.full_selection), unit)
     found.assume("M", M, False, per_year)
     # Draw 0 is the estimate. In the others the lifespan is longer, by an amount that 99.9% of the time leaves over
     # 0.1% alive.

@@ -158,7 +158,7 @@ class LbbOptions(Settings):
 
 
 class LbraOptions(Settings):
-    Lc: Positive | None = None
+    full_selection: Positive | None = None
     """The length of full selection. By default the commonest length."""
     plus_group: bool = False
     """Whether the oldest age collects all older fish."""

@@ -75,7 +75,7 @@ def run_replicate(task: Replicate) -> list[Row]:
         except NoSupportError:
             row = {}
         truth = stock.truth[scored(method)]
-        covered = (row.get("lower") or math.nan) <= truth <= (row.get("upper") or math.nan)
+        covered = row.get("lower", math.nan) <= truth <= row.get("upper", math.nan)
         rows.append({"method": method, "error": row["estimate"] / truth - 1 if row else None, "covered": covered})
     return rows
 
@@ -132,6 +132,5 @@ def _mean_and_error(values: list[float], share: bool) -> tuple[float, float]:
     if n and share:  # two successes and two failures are added, so that none of three does not look certain
         middle = (sum(values) + 2) / (n + 4)
         return sum(values) / n, math.sqrt(middle * (1 - middle) / (n + 4))
-    return float(np.mean(values)) if n else math.nan, float(np.std(values, ddof=1)) / math.sqrt(
-        n
-    ) if n > 1 else math.nan
+    mean = float(np.mean(values)) if n else math.nan
+    return mean, float(np.std(values, ddof=1)) / math.sqrt(n) if n > 1 else math.nan

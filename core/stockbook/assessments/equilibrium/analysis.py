@@ -17,7 +17,7 @@ from stockbook.assessments.production.analysis import assess
 from stockbook.assessments.production.data import Series
 from stockbook.assessments.result import Output
 from stockbook.inputs.units import typeset
-from stockbook.models.equilibrium import Curve, Seasons, fit
+from stockbook.models.equilibrium import Curve, EffortSeries, fit
 from stockbook.text import label, say
 
 BOOTSTRAP = 4000
@@ -25,7 +25,7 @@ BOOTSTRAP = 4000
 
 def run(scenario: Scenario, out: Output) -> None:
     settings, prepared = scenario.settings, scenario.data
-    data: Seasons = prepared.seasons
+    data: EffortSeries = prepared.series
     out.add("data", prepared.fishery.rows())
     out.add(
         "data", Series(settings.data.effort.column, settings.data.effort.unit, data.effort).rows("effort", data.years)
@@ -67,7 +67,7 @@ def run(scenario: Scenario, out: Output) -> None:
         assess(scenario, settings.dynamic, prepared.dynamic, out.child(DYNAMIC))
 
 
-def _coefficients(name: str, curve: Curve, data: Seasons) -> list[Row]:
+def _coefficients(name: str, curve: Curve, data: EffortSeries) -> list[Row]:
     if curve.form.shift == "none":
         return [exact("a", float(curve.a), model=name), exact("b", float(curve.b), model=name)]
     rows = []
@@ -77,7 +77,7 @@ def _coefficients(name: str, curve: Curve, data: Seasons) -> list[Row]:
     return rows
 
 
-def _bootstrap(curve: Curve, data: Seasons, rng: np.random.Generator) -> tuple[Curve, Array]:
+def _bootstrap(curve: Curve, data: EffortSeries, rng: np.random.Generator) -> tuple[Curve, Array]:
     """Refits to data simulated from the fit with its breaks held, and the error of one new year for each."""
     fitted = curve.rate(data.years, data.effort, data.covariate)
     freedom = max(len(fitted) - curve.form.parameters, 1)
@@ -95,7 +95,7 @@ def _limits(estimate: Array, refits: Array) -> Array:
 
 def _outlook(scenario: Scenario, name: str, curve: Curve, checks: list[Check], out: Output) -> Row:
     """Writes MSY and the forecast of the chosen model, adds their checks, and returns the summary."""
-    settings, data = scenario.settings, scenario.data.seasons
+    settings, data = scenario.settings, scenario.data.series
     unit, effort_unit, year = settings.data.catch.unit, settings.data.effort.unit, int(data.years[-1]) + 1
     recent = data.covariate[segments(curve.form.breaks, data.years)[-1]]
     covariate = float(recent.mean()) if settings.forecast.covariate is None else settings.forecast.covariate

@@ -6,10 +6,10 @@ import numpy as np
 
 from stockbook.advice.estimates import Row
 from stockbook.arrays import Array
-from stockbook.models.equilibrium import Curve, Seasons, left_out_errors
+from stockbook.models.equilibrium import Curve, EffortSeries, left_out_errors
 
 
-def comparison_row(name: str, curve: Curve, data: Seasons) -> Row:
+def comparison_row(name: str, curve: Curve, data: EffortSeries) -> Row:
     """Errors in catch. AIC = n ln(SSE / n) + 2k."""
     catch = data.rate * data.effort
     errors = catch - curve.rate(data.years, data.effort, data.covariate) * data.effort
@@ -51,7 +51,7 @@ def segments(breaks: tuple[int, ...], years: Array) -> list[Array]:
     return [segment == s for s in range(len(breaks) + 1)]
 
 
-def slope_rows(curves: dict[str, Curve], data: Seasons, breaks: tuple[int, ...]) -> list[Row]:
+def slope_rows(curves: dict[str, Curve], data: EffortSeries, breaks: tuple[int, ...]) -> list[Row]:
     """Catch rate on effort, what is left on the covariate, and catch itself on the covariate."""
     rows = []
     for name, curve in curves.items():

@@ -10,7 +10,7 @@ from stockbook.assessments.production.preparation import Prepared, single_popula
 from stockbook.assessments.production.settings import PopulationSettings
 from stockbook.errors import SettingError, suggest
 from stockbook.inputs.files import DataFiles
-from stockbook.models.equilibrium import Form, Seasons
+from stockbook.models.equilibrium import EffortSeries, Form
 from stockbook.text import say
 
 DYNAMIC = "dynamic"
@@ -21,7 +21,7 @@ MOST_YEARS_SEARCHED = 200
 
 @dataclass(frozen=True)
 class Equilibrium:
-    seasons: Seasons
+    series: EffortSeries
     fishery: Fishery
     forms: dict[str, Form]
     dynamic: Prepared | None
@@ -63,8 +63,8 @@ def prepare(settings: EquilibriumSettings, files: DataFiles) -> Equilibrium:
         dynamic = single_population(settings.dynamic, fishery) if settings.dynamic else None
     except SettingError as error:
         raise SettingError(f"{DYNAMIC}.{error.key}", error.problem) from None
-    seasons = Seasons(years, columns["effort"], cpue, rate, columns.get("covariate", np.zeros(len(years))))
-    return Equilibrium(seasons, fishery, forms, dynamic)
+    series = EffortSeries(years, columns["effort"], cpue, rate, columns.get("covariate", np.zeros(len(years))))
+    return Equilibrium(series, fishery, forms, dynamic)
 
 
 def _forms(settings: EquilibriumSettings, years: list[int]) -> dict[str, Form]:

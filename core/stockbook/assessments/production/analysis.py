@@ -6,10 +6,11 @@ import numpy as np
 
 from stockbook.advice import diagnostics, projection, rules, status
 from stockbook.advice.checks import REJECTED, Check, check, verdict
-from stockbook.advice.estimates import Row
+from stockbook.advice.estimates import Row, describe
 from stockbook.advice.stock import Stock
 from stockbook.assessments.loading import Scenario
 from stockbook.assessments.production import tables
+from stockbook.assessments.production.intervals import interval_rows
 from stockbook.assessments.production.logbooks import standardised
 from stockbook.assessments.production.peels import add_peels
 from stockbook.assessments.production.preparation import Prepared
@@ -59,7 +60,7 @@ def analyse(scenario: Scenario, settings: PopulationSettings, prepared: Prepared
     out.keep_draws(tables.draws(fit, stock), fit.posterior.walkers if fit.posterior else 1)
     chances = [status.status_rows(path, stock.years, settings.reference_points) for path in stock.history()]
     out.add("status", [row for rows in chances for row in rows])
-    checks += _check_fit(fit, prepared, out)
+    checks += _check_fit(fit, prepared, out) + diagnostics.low_biomass_check(stock)
     levels = {row["quantity"]: row["estimate"] for row in reversed(estimates) if row.get("year") is None}
     if levels["F_target"] > 1.001 * levels["F_limit"] or levels["B_limit"] > 1.001 * levels["B_target"]:
         checks.append(check("reference_order", False, rejects=True, **levels))
@@ -89,11 +90,11 @@ def _check_fit(fit: Fit, prepared: Prepared, out: Output) -> list[Check]:
             "convergence",
             [{"parameter": name, "R_hat": rhat[name], "effective_size": ess[name]} for name in rhat],
         )
-        moved = diagnostics.prior_rows(fit)
+        moved = diagnostics.learning_rows(fit)
         out.add("learning", moved)
         checks += diagnostics.prior_checks(moved) if fit.sound else []
     else:
-        intervals = tables.interval_rows(fit, fishery.years)
+        intervals = interval_rows(fit, fishery.years)
         out.add("intervals", intervals)
         profile = next(
             ((r["lower"], r["upper"]) for r in intervals if (r["quantity"], r["method"]) == ("m", "profile")),
@@ -101,7 +102,7 @@ def _check_fit(fit: Fit, prepared: Prepared, out: Output) -> list[Check]:
         )
     if fit.model.process:
         deviations = diagnostics.process_deviations(fit)
-        out.add("estimates", tables.describe("process_deviation", deviations, years=fishery.years[1:]))
+        out.add("estimates", describe("process_deviation", deviations, years=fishery.years[1:]))
         checks.append(diagnostics.process_check(deviations))
     return checks + diagnostics.shape_check(fit, moved, profile)
 
@@ -117,8 +118,7 @@ def advise(
         future = projection.Future.of(analysis.stock, settings.projection, scenario.generator("projection"))
         unit = prepared.fishery.unit
         limit = rules.catch_limit(future, settings.reference_points, settings.advice, unit)
-        limit_F = future.project(settings.projection.years)[0].level(settings.reference_points.limit_F)[:, -1]
-        highest = float(analysis.fit.centre(limit_F))
+        highest = float(analysis.fit.centre(future.level(settings.reference_points.limit_F, settings.projection.years)))
         decision = _project(future, settings, prepared, highest, limit["value"], out)
         rate = rules.long_run_rate(decision, settings.advice, unit, highest)
         largest = float(prepared.model.catch.sum(axis=0).max())

@@ -109,7 +109,7 @@ def base_model(
     settings: PopulationSettings, fishery: Fishery, priors: PriorSet, areas: tuple[Area, ...]
 ) -> ProductionModel:
     settings.check_index_names([index.name for index in fishery.indices])
-    priors.add("m", {"schaefer": 2.0, "fox": 1.0}.get(settings.shape, settings.priors.m), "priors.m")
+    priors.add("m", settings.m_prior, "priors.m")
     names: dict[str, list[str]] = {"q": [], "sigma": []}
     for index in fishery.indices:
         for quantity, listed in names.items():

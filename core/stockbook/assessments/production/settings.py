@@ -121,6 +121,11 @@ class PopulationSettings(Settings):
             raise SettingError("initial_biomass", problem)
         return self
 
+    @property
+    def m_prior(self) -> Any:
+        """None where the shape is estimated under its default prior."""
+        return {"schaefer": 2.0, "fox": 1.0}.get(self.shape, self.priors.m)
+
     def check_index_names(self, names: list[str]) -> None:
         if not names and self.fit.method != "none":
             raise SettingError("data.indices", "a fit needs an index. Add one, or use the kind data-limited.")

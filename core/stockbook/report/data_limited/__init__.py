@@ -14,3 +14,5 @@ PARTS: dict[str, Part] = {
     "length_methods": by_method.length_methods,
     "simulation": simulation.simulation,
 }
+# Each method has a verdict of its own, which these parts heed.
+ALWAYS_VALID = set(PARTS)

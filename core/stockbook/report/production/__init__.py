@@ -20,3 +20,4 @@ PARTS: dict[str, Part] = {
     "retrospective": stability.retrospective,
     "hindcast": stability.hindcast,
 }
+ALWAYS_VALID = {"logbooks"}
