@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import stockbook
-from helpers import command, one, simulate, write_stock
+from helpers import ROOT, command, one, simulate, write_stock
 from projects import edit, page_text, small_project
 from stockbook.assessments.changes import Previous, compare
 
@@ -75,3 +75,25 @@ def test_new_software_gets_its_own_step(tmp_path):
     new = stockbook.run(write_stock(tmp_path / "new", shape="fox"))
     steps = compare(new, Previous(2020, old.assessment, old.tables, same_code=False))["bridge"]
     assert list(steps["step"]) == ["closed", "software", "settings"]
+
+
+def test_a_fit_s_key_follows_exactly_what_the_fit_reads(tmp_path):
+    def key(table, **keys):
+        return stockbook.load(write_stock(tmp_path, table, **keys)).base.key
+
+    table = simulate()
+    first = key(table.iloc[:-1])
+    assert first == key(table.assign(true_B=0)[::-1], data={"last_year": 2018}, title="Another title")
+    others = [
+        key(table),
+        key(table.iloc[:-1], seed=2),
+        key(table.iloc[:-1].assign(year=table["year"] + 1)),
+        key(table.iloc[:-1].assign(cpue=table["cpue"].mask(table["year"] == 2000))),
+        key(table.iloc[:-1], data={"catch": {"column": "catch", "unit": "kg"}}),
+    ]
+    assert len({first, *others}) == 6
+
+    lengths = {"file": str(ROOT / "parameters/data/simulated-lengths.csv"), "layout": "wide", "unit": "cm"}
+    limited = {"model": "data-limited", "methods": ["lbb"], "fit": None}
+    data = {"lengths": lengths | {"bins": "midpoints"}, "catch": None, "indices": None}
+    assert key(table, data=data, **limited) != key(table, data=data | {"last_year": 2020}, **limited)

@@ -86,12 +86,13 @@ def from_document(name: str, document: Document, files: DataFiles) -> Assessment
                 faults.add(document.fault(("scenarios", title, key), "a scenario cannot change this. Remove it."))
             shared = {key: value for key, value in document.values.items() if key != "description"}
             variants[title] = merged(shared, {k: v for k, v in override.items() if k not in WHOLE_FILE_KEYS})
-    prepared = {}
+    scenarios = {}
     for title, values in variants.items():
         place = _placer(document, title)
         try:
             settings = validate(module.Settings, values, document, place)
-            prepared[title] = settings, module.prepare(settings, files)
+            files.taken.clear()
+            scenarios[title] = Scenario(title, settings, module.prepare(settings, files), _key(title, values, files))
         except SettingError as error:
             faults.add(document.fault(place(split_key(error.key)), error.problem))
         except InputError as error:
@@ -99,16 +100,21 @@ def from_document(name: str, document: Document, files: DataFiles) -> Assessment
                 keys = _keys_naming(fault.name, values.get("data"), ("data",)) if isinstance(fault, Unfound) else ()
                 faults.add(next((document.fault(place(key), fault) for key in keys), fault))
     faults.raise_any()
-    data, scenarios = files.checksum(), {}
-    for title, values in variants.items():
-        in_force = json.dumps({key: value for key, value in values.items() if key not in DESCRIPTIVE_KEYS})
-        scenarios[title] = Scenario(title, *prepared[title], digest(code_version(), title, in_force, data))
     units = {title: getattr(getattr(s.settings.data, "catch", None), "unit", None) for title, s in scenarios.items()}
     for title, unit in units.items():
         if unit and units[BASE] and unit != units[BASE]:
             problem = "scenarios are shown side by side, so they need one unit of catch. Use the same."
             raise InputError(document.fault(("scenarios", title, "data", "catch"), problem))
     return Assessment(name, kind, scenarios[BASE].settings.title, document, files, scenarios)
+
+
+def _key(scenario: str, values: dict[str, Any], files: DataFiles) -> str:
+    """Yearly series count by their values, so other columns, and rows outside the chosen years, refit nothing."""
+    in_force = {key: value for key, value in values.items() if key not in DESCRIPTIVE_KEYS}
+    if values.get("data") and not any(isinstance(taken, str) for taken in files.taken):
+        in_force["data"] = {key: v for key, v in values["data"].items() if key not in ("first_year", "last_year")}
+    data = [files.contents[taken] if isinstance(taken, str) else taken for taken in files.taken]
+    return digest(code_version(), scenario, json.dumps(in_force), *data)
 
 
 def merged(base: dict[str, Any], override: dict[str, Any]) -> dict[str, Any]:

@@ -80,6 +80,8 @@ class DataFiles:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.contents: dict[str, bytes] = {}
+        # What has been taken since this was last cleared: a file's name, or the values that a reader picked out.
+        self.taken: list[str | bytes] = []
         index = folder / RELOCATED
         self._relocated: dict[str, str] = json.loads(index.read_bytes()) if index.is_file() else {}
 
@@ -92,6 +94,7 @@ class DataFiles:
                 self.contents[name] = read_bytes(self.path(name), limits.DATA_FILE_BYTES)
             except InputError as error:
                 raise InputError(Unfound.of(name, str(error))) from None
+        self.taken.append(name)
         return self.contents[name]
 
     def checksum(self) -> str:

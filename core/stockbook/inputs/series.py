@@ -87,7 +87,7 @@ def parse_year(cell: Cell) -> int | None:
 
 def read_series(files: DataFiles, data: YearlyFile, wanted: Sequence[tuple[Column, Role]]) -> tuple[Array, list[Array]]:
     """The years of the first column, and each wanted column over those years, NaN where missing."""
-    faults = Faults()
+    faults, earlier = Faults(), len(files.taken)
     sources = [_source(data, column) for column, _ in wanted]
     read: dict[int, _Values] = {}
     for source in dict.fromkeys(sources):
@@ -108,7 +108,9 @@ def read_series(files: DataFiles, data: YearlyFile, wanted: Sequence[tuple[Colum
     complete = not faults.found
     series = [_aligned(read[i], years, wanted[i][1], faults, complete) for i in read]
     faults.raise_any(2 * MOST_FAULTS)
-    return years, [series[list(read).index(i)] for i in range(len(wanted))]
+    series = [series[list(read).index(i)] for i in range(len(wanted))]
+    files.taken[earlier:] = [values.tobytes() for values in (years, *series)]
+    return years, series
 
 
 def _source(data: YearlyFile, column: Column) -> TableFile:
