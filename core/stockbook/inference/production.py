@@ -118,4 +118,6 @@ def stack(values: Values, names: tuple[str, ...]) -> Array:
 
 def survives(biomass: Array) -> Array:
     """Whether each draw stays above zero in every area, up to the year after the last catch."""
+    if biomass.shape[1] == 1:  # with no neighbour to refill it, an emptied stock stays empty
+        return biomass[:, 0, -1] > 0
     return biomass.reshape(len(biomass), -1).min(axis=1) > 0

@@ -7,6 +7,8 @@ import json
 import logging
 import pickle
 import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -33,6 +35,7 @@ log = logging.getLogger("stockbook")
 class Outcome:
     fits: dict[str, bytes] = field(default_factory=dict)  # by key; kept even if the notebook then fails
     files: dict[str, bytes] = field(default_factory=dict)
+    seconds: dict[str, float] = field(default_factory=dict)  # that each scenario took, by its name
     failure: Exception | None = None
 
 
@@ -48,8 +51,9 @@ class FitJob(Job):
     """`pickled` is a scenario."""
 
     def do(self, outcome: Outcome, folder: Path) -> None:
-        scenario = pickle.loads(self.pickled)
+        scenario, start = pickle.loads(self.pickled), time.perf_counter()
         outcome.fits[scenario.key] = pack_output(run_scenario(self.id, scenario))
+        outcome.seconds[scenario.name] = time.perf_counter() - start
 
 
 @dataclass(frozen=True)
@@ -77,13 +81,14 @@ class ChapterJob(Job):
         (folder / "book").mkdir(exist_ok=True)
         (folder / "result.npz").write_bytes(pack_result(result))
         log.info("%s: drawing the chapter", self.id)
-        notebook = execute(
-            nbformat.reads(self.notebook, 4), folder / "book", f"../parameters/{self.id}.yml", folder / "result.npz"
-        )
+        with ThreadPoolExecutor(1) as beside:  # this process only waits while the kernel works
+            results = beside.submit(result_files, result)
+            source, parameters = nbformat.reads(self.notebook, 4), f"../parameters/{self.id}.yml"
+            notebook = execute(source, folder / "book", parameters, folder / "result.npz")
         outcome.files = {
             "notebook.ipynb": json.dumps(notebook).encode(),
             "summary.json": json.dumps(records(select(result.tables, "summary", scenario=BASE))[0]).encode(),
-        } | {f"results/{name}": content for name, content in result_files(result).items()}
+        } | {f"results/{name}": content for name, content in results.result().items()}
 
 
 def perform(job: FitJob | ChapterJob) -> Outcome:

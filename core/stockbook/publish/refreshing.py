@@ -2,6 +2,7 @@
 
 import json
 import logging
+import math
 import pickle
 import zipfile
 from collections import deque
@@ -33,18 +34,22 @@ class _Refresh:
         self.chapter, self.key, self.assets, self.season = chapter, key, assets, season
         cached = unzipped(chapter.cache)
         self.fits = {name.removeprefix(FITS): content for name, content in cached.items() if name.startswith(FITS)}
+        self.seconds: dict[str, float] = json.loads(cached.get("seconds.json", "{}"))
         self.out = 0  # jobs that have not come back
         self.failure: Exception | None = None
 
     def start(self) -> list[FitJob | ChapterJob]:
         assessment = self.chapter.assessment
         refits = self._refits() if assessment.base.key in self.fits else []
-        return self._next([*assessment.scenarios.values(), *refits])
+        # The slowest last time go first, so that none is left to run alone at the end.
+        scenarios = [*assessment.scenarios.values(), *refits]
+        return self._next(sorted(scenarios, key=lambda scenario: -self.seconds.get(scenario.name, math.inf)))
 
     def receive(self, job: FitJob | ChapterJob, outcome: Outcome) -> list[FitJob | ChapterJob]:
         """The jobs that can now start. Once none is out, the cache has been written."""
         self.out -= 1
         self.fits |= outcome.fits
+        self.seconds |= outcome.seconds
         self.failure = self.failure or outcome.failure
         jobs = []
         if isinstance(job, FitJob) and not self.failure:
@@ -53,7 +58,9 @@ class _Refresh:
             # A finished chapter keeps only the fits that it used.
             fits = {FITS + key: content for key, content in (self.fits if self.failure else outcome.fits).items()}
             finished = {} if self.failure else outcome.files | {"key": self.key.encode()}
-            write_atomically(self.chapter.cache, zipped(fits | finished))
+            write_atomically(
+                self.chapter.cache, zipped(fits | finished | {"seconds.json": json.dumps(self.seconds).encode()})
+            )
         return jobs
 
     def _refits(self) -> list[Scenario]:
