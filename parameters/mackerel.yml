@@ -52,7 +52,7 @@ published:
       by: strategy
       values: {1: 139.76, 10: 132.02}
       reason: The paper's figure for strategy 1 is more than five times MSY, which no equilibrium can give.
-    - title: Profit over five years
+    - title: Profit over five years, in 10⁸ yuan
       table: strategies
       where: {years: 5}
       column: profit

@@ -9,6 +9,7 @@ import nbformat
 import pandas as pd
 import pypdfium2
 import pytest
+import yaml
 
 from helpers import ROOT
 from projects import page_text, pdf_pages
@@ -89,3 +90,14 @@ def test_the_pdf_is_whole_vector_and_within_its_margins(shipped_book):
         text = page.get_textpage()
         assert max(text.get_rect(i)[2] for i in range(text.count_rects())) < page.get_width() - 55, number
         assert not list(page.get_objects([pypdfium2.raw.FPDF_PAGEOBJ_IMAGE])), number
+
+
+def test_a_reviewer_finds_the_settings_of_every_scenario(shipped_book):
+    rows = pd.read_csv(shipped_book / "html" / "tables" / "jumbo-squid" / "scenario-settings.csv", dtype=str)
+    given = yaml.safe_load((ROOT / "parameters" / "jumbo-squid.yml").read_text(encoding="utf-8"))["scenarios"]
+    assert set(rows["scenario"]) == set(given)
+    shown = rows.set_index(["scenario", "setting"])["value"]
+    assert all(shown["sensitivity", f"priors.{name}"] for name in given["sensitivity"]["priors"])
+    assert shown["state-space", "process_error"] == "true"
+    assert "fit method: bayesian; bootstrap: 1000; peels: 5" in page_text(shipped_book, "jumbo-squid")
+    assert "estimated-exchange exchange.schedule not used" in page_text(shipped_book, "illex-metapopulation")

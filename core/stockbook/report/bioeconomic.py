@@ -139,7 +139,7 @@ def _trade_off(view: View) -> Figure:
             axes.set_xlabel(wrapped(text, 26))
             axes.locator_params(axis="x", nbins=4)
         names = [
-            say("production.advised", title=name) if chosen else name
+            say("economics.recommended", name=name) if chosen else name
             for name, chosen in zip(rows["strategy"], rows["recommended"])
         ]
         figure.axes[0].set_yticks(places, [wrapped(name, 24) for name in names])

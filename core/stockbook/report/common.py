@@ -1,5 +1,6 @@
 """The parts that every kind's chapter has."""
 
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -163,7 +164,8 @@ def status_forest(name: str, summaries: pd.DataFrame, names: list[str], caption:
     return [Figure(name, caption, alt, draw, 0.8 + (0.4 if len(names) < 20 else 0.3) * len(names))]
 
 
-def published(view: View) -> list[Block]:
+def published(view: View, named_as: Callable[[str], str] = label) -> list[Block]:
+    """`named_as` gives the book's name for an item that is compared."""
     rows, paper = select(view.result.tables, "published"), view.settings.published
     if rows.empty:
         return []
@@ -173,28 +175,12 @@ def published(view: View) -> list[Block]:
         Paragraph(f"{text} {say('report.published_years', last=paper.last_year)}" if paper.last_year else text)
     )
     for position, (title, group) in enumerate(rows.groupby("group", sort=False), start=1):
-        fields = [Field("item", "label", header=label(group["by"].iloc[0])), Field("published", "plain")]
+        group = group.assign(item=group["item"].map(named_as))
+        fields = [Field("item", "text", header=label(group["by"].iloc[0])), Field("published", "plain")]
         fields += [Field("recomputed", "precise"), Field("difference", "change"), Field("unit", "unit")]
         found.append(table(f"published-{position}", f"{title}.", group, fields))
         found += [Paragraph(group["reason"].iloc[0])] if group["reason"].iloc[0] else []
     return found
-
-
-def settings(view: View) -> list[Block]:
-    """Every setting in force, with the defaults."""
-    values = view.settings.model_dump(
-        exclude={"title", "species", "scenarios", "published", "description", *view.settings.idle_keys()}
-    )
-    rows = pd.DataFrame([{"setting": key, "value": text} for key, text in flattened(values).items()])
-    rows = rows[~rows["setting"].str.contains(r"(?:^|\.)file$")]  # the closing page lists the files
-    return [
-        table(
-            "settings",
-            say("report.settings_caption"),
-            rows,
-            [Field("setting", "text"), Field("value", "text")],
-        )
-    ]
 
 
 def downloads(view: View) -> list[Block]:
@@ -203,6 +189,4 @@ def downloads(view: View) -> list[Block]:
     return [Links([(say("report.notebook"), f"notebooks/{name}.ipynb"), *files])]
 
 
-PARTS: dict[str, Part] = {
-    part.__name__: part for part in (advice, data, checks, scenarios, published, settings, downloads)
-}
+PARTS: dict[str, Part] = {part.__name__: part for part in (advice, data, checks, scenarios, published, downloads)}

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from stockbook.assessments.equilibrium.preparation import DYNAMIC
+from stockbook.assessments.result import select
 from stockbook.inputs.units import typeset
 from stockbook.report import common, production
 from stockbook.report.blocks import Block, Equation, Figure, Heading, Paragraph
@@ -227,5 +228,12 @@ def dynamic(view: View) -> list[Block]:
     return found
 
 
-PARTS: dict[str, Part] = {part.__name__: part for part in (model, comparison, predictions, slopes, msy, dynamic)}
+def published(view: View) -> list[Block]:
+    models = set(select(view.result.tables, "comparison").get("model", []))
+    return common.published(view, lambda item: _model_name(view, item) if item in models else label(item))
+
+
+PARTS: dict[str, Part] = {
+    part.__name__: part for part in (model, comparison, predictions, slopes, msy, dynamic, published)
+}
 CHILD_PARTS = production.PARTS

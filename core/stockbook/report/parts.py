@@ -7,12 +7,12 @@ from typing import Any
 from stockbook.assessments.kinds import KINDS
 from stockbook.assessments.result import Result
 from stockbook.errors import InputError, suggest
-from stockbook.report import changes, common
+from stockbook.report import changes, common, settings
 from stockbook.report.blocks import Block, Figure, Table
 from stockbook.report.view import Part, View
 from stockbook.text import say
 
-_SHARED: dict[str, Part] = {**common.PARTS, "changes": changes.changes}
+_SHARED: dict[str, Part] = {**common.PARTS, "changes": changes.changes, "settings": settings.settings}
 # These need no estimates, and hold even of a rejected fit. A kind's module may name more as `ALWAYS_VALID`.
 _ALWAYS_VALID = {"advice", "checks", "scenarios", "published", "changes", "settings", "downloads"}
 # These hold too, but there is nothing to show beside them if no fit could start.

@@ -8,6 +8,7 @@
   set text(font: ("Libertinus Serif", ..sans), size: 10.5pt, lang: "en")
   // Chinese forms of the characters that Chinese and Japanese share.
   show regex("\p{Han}+"): set text(lang: "zh")
+  show regex("\d[\d,.]* t\b"): box  // a tonnage stays on one line
   set par(spacing: 0.95em)
   set page(paper: "a4", margin: (x: 2.1cm, y: 2.3cm))
   show link: set text(fill: accent)

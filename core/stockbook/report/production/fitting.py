@@ -110,6 +110,7 @@ def posterior(view: View) -> list[Block]:
         Field("width_ratio", "ratio"),
     ]
     merged = learning.merge(view.rows("convergence"), on="parameter", how="left")
+    merged["width_ratio"] = merged["width_ratio"].where(merged["prior_median"].notna())  # a flat prior has no width
     return [
         Figure(
             "posterior",

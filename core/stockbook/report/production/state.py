@@ -106,11 +106,13 @@ def draw_kobe(axes: Any, B: Array, F: Array, years: Array, cloud: tuple[Array, A
         axes.plot(B[place], F[place], marker, color="white", mec=INK, ms=7, clip_on=False)
         box = {"fc": "white", "ec": "none", "alpha": 0.8, "pad": 1}
         shift = offset if F[place] > 0.08 * top else 7
+        inward = B[place] > 0.75 * right
         axes.annotate(
             int(years[place]),
             (B[place], F[place]),
-            (4, shift),
+            (0 if inward else 4, shift - 2 * (inward and shift < 0)),
             textcoords="offset points",
+            ha="center" if inward else "left",
             bbox=box,
             fontsize=7.5,
         )

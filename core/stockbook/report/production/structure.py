@@ -40,6 +40,7 @@ def model(view: View) -> list[Block]:
                 r"B_{i,t+1} = B_{i,t} + g_i(B_{i,t}) + \sum_j (\theta_{ji,t} B_{j,t} - \theta_{ij,t} B_{i,t}) - C_{i,t}"
             )
         )
+        found.append(Paragraph(say("production.exchange")))
     elif fitted.process:
         found.append(Equation(rf"B_{{t+1}} = \left({step}\right) e^{{\eta_t}}, \quad \eta_t \sim N(0, \sigma_p^2)"))
     else:
