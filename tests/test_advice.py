@@ -5,10 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import stockbook
+from helpers import one, simulate, write_stock
 from stockbook.advice import rules, statistics
 from stockbook.advice.checks import Check, verdict
 from stockbook.advice.projection import Future
 from stockbook.advice.settings import AdviceSettings, ProjectionSettings, ReferenceSettings
+from stockbook.advice.slips import slip_checks
 from stockbook.advice.status import chances, status_words
 from stockbook.advice.stock import Stock
 from stockbook.models.dynamics import Dynamics
@@ -69,27 +72,52 @@ def options(*risks):
 
 @pytest.mark.parametrize(("risks", "rate"), [((0, 0, 0.05, 0.2), 0.2), ((0, 0, 0.051, 0.2), 0.1), ((0, 0, 0, 0), 0.2)])
 def test_the_long_run_rate_has_the_most_catch_among_the_safe(risks, rate):
-    found = rules.long_run_rate(options(*risks), AdviceSettings(), "t", 1)
+    found = rules.long_run_rate(options(*risks), AdviceSettings(), "t", 0.9, 1)
     assert found["value"] == pytest.approx(rate)
     assert "is not a catch limit" in found["statement"]
     assert "highest rate tried" not in found["statement"]
 
 
 def test_the_long_run_rate_says_when_none_or_only_the_last_qualifies():
-    found = rules.long_run_rate(options(0, 0.06, 0.3), AdviceSettings(), "t", 1)
+    found = rules.long_run_rate(options(0, 0.06, 0.3), AdviceSettings(), "t", 0.9, 1)
     assert "value" not in found
     assert "No harvest rate qualifies" in found["statement"]
     assert "6.0%" in found["statement"]
     assert (
         "highest rate tried"
-        in rules.long_run_rate(options(0, 0.06, 0.3), AdviceSettings(long_run_risk=0.3), "t", 1)["statement"]
+        in rules.long_run_rate(options(0, 0.06, 0.3), AdviceSettings(long_run_risk=0.3), "t", 0.9, 1)["statement"]
     )
 
 
-@pytest.mark.parametrize(("limit_F", "warned"), [(0.21, False), (0.19, True)])
-def test_a_long_run_rate_that_is_overfishing_is_flagged(limit_F, warned):
-    found = rules.long_run_rate(options(0, 0, 0, 0), AdviceSettings(), "t", limit_F)
-    assert ("above the fishing limit" in found["statement"]) == warned
+@pytest.mark.parametrize(
+    ("target", "limit", "flags"), [(0.21, 0.22, (0, 0)), (0.19, 0.21, (1, 0)), (0.1, 0.19, (0, 1))]
+)
+def test_a_long_run_rate_above_the_target_or_the_limit_is_flagged(target, limit, flags):
+    said = rules.long_run_rate(options(0, 0, 0, 0), AdviceSettings(), "t", target, limit)["statement"]
+    assert ("which is lower, at 19.0%" in said, "above the fishing limit" in said) == flags
+
+
+@pytest.mark.parametrize(
+    ("catch", "year"),
+    [
+        ([900, 1000, 1100, 1.05], "2003"),
+        ([900, 1000, 1100, 1_050_000], "2003"),
+        ([900, 1.0, 0, 1050], "2001"),
+        ([900, 1000, 1100, 12], None),
+        ([0.1, 1000, 1100, 0], None),
+        ([2000, 2000, 5, 4], None),
+        ([0, 0, 0, 7], None),
+    ],
+)
+def test_a_catch_far_from_its_neighbours_is_named(catch, year):
+    found = slip_checks(2000 + np.arange(4), np.array(catch, float), "t")
+    assert [(c.subject, c.passed) for c in found] == ([(year, False)] if year else [])
+
+
+def test_a_slip_in_the_last_catch_reaches_the_verdict(tmp_path):
+    table = simulate()
+    table.loc[29, "catch"] /= 1000
+    assert "may be mistyped" in one(stockbook.run(write_stock(tmp_path, table)), "summary")["verdict_text"]
 
 
 def test_the_catch_limit_from_the_target_rate():

@@ -15,6 +15,7 @@ from stockbook.inputs.lengths import LengthFile
 from stockbook.models import age_structured, operating, stock_reduction
 from stockbook.models.lbra import Cohort
 from stockbook.models.lime import joint, linear_forms
+from stockbook.text import number
 
 LIFE = operating.Life(Linf=70, k=0.12, M=0.18, L50=40, L95=47)
 STOCK = operating.simulate_fishery(LIFE, "heavy", np.random.default_rng(1))
@@ -325,9 +326,12 @@ def test_the_simulation_test_is_the_same_in_place_and_through_the_executor(tmp_p
     assert (in_place["bias_se"] > 0).all()
 
 
-def test_msy_is_not_offered_as_a_catch_for_a_depleted_stock(tmp_path):
-    row = one(run(tmp_path, ["cmsy"], cmsy={"end": [0.05, 0.2]}), "summary")
-    assert "well below MSY" in row["advice"]
+@pytest.mark.parametrize("method", ["cmsy", "catch_msy"])
+def test_a_depleted_stock_is_advised_from_its_last_catch_and_not_from_msy(tmp_path, method):
+    result = run(tmp_path, [method], **{method: {"end": [0.02, 0.12]}})
+    row, catch = one(result, "summary"), rows(result, "data", role="catch")["value"].iloc[-1]
+    assert catch > row["MSY"] * row["B_Bmsy"]
+    assert row["advice"] == f"Reduce catch from {number(catch)} t"
     assert np.isnan(row["advice_value"])
 
 

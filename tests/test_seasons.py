@@ -32,7 +32,7 @@ def test_a_season_from_start_to_finish(tmp_path):
     table.loc[5, "cpue"] *= 1.1
     write_stock(tmp_path / "elsewhere", table, name="cod")
     write_stock(project / "parameters", name="cod", data=outside, advice={"target_F_risk": 0.1})
-    command("build", project)
+    assert "never closed" not in command("build", project).stderr
     text = page_text(build, "cod")
     for expected in (
         "What changed since last season",
@@ -53,6 +53,15 @@ def test_a_season_from_start_to_finish(tmp_path):
         assert (closed / "_build" / "results" / "cod" / frozen.name).read_bytes() == frozen.read_bytes()
     edit(closed / "results" / "cod" / "summary.csv", "2018", "2017")
     assert "missing or changed" in command("check", project, expect=2).stderr
+
+
+def test_a_year_added_to_a_book_that_was_never_closed_is_noted(tmp_path):
+    table = simulate()
+    project = small_project(tmp_path, "cod", parts=())
+    write_stock(project / "parameters", table.iloc[:-1], name="cod")
+    assert "never closed" not in command("build", project).stderr
+    write_stock(project / "parameters", table, name="cod")
+    assert "data of cod have new years" in command("build", project).stderr
 
 
 def test_a_change_of_unit_is_not_a_change_of_advice(tmp_path):

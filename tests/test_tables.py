@@ -102,6 +102,8 @@ REFUSED = {
     "forgotten year": (CLEAN + ",77,1\n", "row 6.*year is blank"),
     "open quote": (CLEAN.replace("980", '"980'), "row 4.*quotation"),
     "repeated header": (CLEAN.replace("\n", ",1\n").replace("cpue,1", "cpue,Catch"), "2 columns are called"),
+    "years under another name": (CLEAN.replace("year", "season"), "with 'year:'.*season"),
+    "another sheet": (workbook(Notes=[["id", "vessel"]]), "sheet 'Sheet', row 1: there is no column of these names"),
     "misspelt header": (CLEAN.replace("catch", "cach"), "no column 'catch'. Did you mean 'cach'"),
     "empty": ("", "no header"),
     "old excel": (b"\xd0\xcf\x11\xe0" + bytes(50), "Save it as .xlsx"),
@@ -159,3 +161,14 @@ def test_numbers_are_read_rightly_or_refused(tmp_path_factory, catches, places, 
 )
 def test_units(unit, tonnes):
     assert in_tonnes(unit) == tonnes
+
+
+@pytest.mark.parametrize("header", ["Catch (kg)", "catch_kg", "catch [1000 t]", "渔获量（万吨）"])
+def test_a_unit_that_contradicts_the_header_is_refused(tmp_path, header):
+    with pytest.raises(ValueError, match="is t, but the column's header says"):
+        read(tmp_path, CLEAN.replace("catch", header), header)
+
+
+@pytest.mark.parametrize("header", ["Catch (tonnes)", "catch (all gears)", "catch [1000 kg]", "catch_g"])
+def test_a_header_that_agrees_or_names_no_unit_is_read(tmp_path, header):
+    assert list(read(tmp_path, CLEAN.replace("catch", header), header).catches[0].values) == CATCH

@@ -17,10 +17,10 @@ def amount(value: float, unit: str, *, limit: bool = False) -> str:
     return f"{number(round_down(value) if limit else value)} {typeset(unit)}"
 
 
-def long_run_rate(decision: list[Row], settings: AdviceSettings, unit: str, limit_F: float) -> Row:
+def long_run_rate(decision: list[Row], settings: AdviceSettings, unit: str, target_F: float, limit_F: float) -> Row:
     """Of the rates tried, the one with the largest mean catch among those that are safe enough.
 
-    The rule rewards running a stock down within the projection, so a rate above `limit_F` gets a warning.
+    The rule rewards running a stock down within the projection, so a rate above `target_F` is flagged.
     """
     fished = [row for row in decision if row["harvest_rate"] > 0]
     safe = [row for row in fished if row["p_below_limit"] <= settings.long_run_risk]
@@ -34,7 +34,9 @@ def long_run_rate(decision: list[Row], settings: AdviceSettings, unit: str, limi
     statement = say("advice.rate", allowed=settings.long_run_risk, yearly=amount(best["mean_catch"], unit), **best)
     if best["harvest_rate"] > limit_F:
         statement += " " + say("advice.rate_above_limit", limit_F=limit_F)
-    elif best is max(fished, key=lambda row: row["harvest_rate"]) and best["harvest_rate"] < 0.8 * limit_F:
+    elif best["harvest_rate"] > target_F:
+        statement += " " + say("advice.rate_above_target", target_F=target_F)
+    elif best is max(fished, key=lambda row: row["harvest_rate"]):
         statement += " " + say("advice.highest_rate")
     return found | {
         "value": best["harvest_rate"],

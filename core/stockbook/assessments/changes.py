@@ -48,7 +48,7 @@ def compare(result: Result, previous: Previous, fit: Fitter = fit_now) -> dict[s
         "data_changes": frame(data, ["series", "role", "year", "change", "old", "new", "unit"]),
         "setting_changes": frame(settings, ["setting", "old", "new"]),
         "previous_estimates": _previous_estimates(previous.tables, was.get("unit"), now.get("unit"), factor),
-        "bridge": frame([{"season": previous.season} | step for step in steps], []),
+        "bridge": frame([{"closed_season": previous.season} | step for step in steps], []),
     }
 
 

@@ -18,6 +18,7 @@ from stockbook.inputs.grid import Cell, as_text
 from stockbook.inputs.numbers import MISSING_CODES, clean, meanings
 from stockbook.inputs.schema import Name, Settings, Text, Year
 from stockbook.inputs.table import MOST_FAULTS, Table, TableFile, read_table
+from stockbook.inputs.units import header_unit, in_tonnes
 
 # catch: every year, not negative.  index: gaps allowed, above zero.  spread: gaps allowed, not negative.
 # covariate: every year, any sign.  effort: every year, above zero.
@@ -38,6 +39,13 @@ class Column(Settings):
 class Catch(Column):
     unit: Name
     """The unit of the catches, such as t, kg or 10^4 t. Biomass and K are in the same unit."""
+
+    @model_validator(mode="after")
+    def _agrees_with_header(self) -> Self:
+        stated, given = header_unit(self.column) or "", in_tonnes(self.unit)
+        if stated and given and not math.isclose(in_tonnes(stated) or given, given):
+            raise SettingError("unit", f"is {self.unit}, but the column's header says {stated}. Correct one of them.")
+        return self
 
 
 class YearlyFile(TableFile):

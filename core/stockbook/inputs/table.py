@@ -167,7 +167,7 @@ def _place(header: list[Cell], column: str, grid: Grid, row: int) -> int:
 
 def _find_header(grids: Iterable[Grid], columns: list[str], name: str) -> tuple[Grid, int, list[Cell]]:
     found = []
-    best: tuple[int, int, list[Cell]] = (0, 0, [])
+    best: tuple[int, str, list[Cell]] = (0, name, [])
     failure = None
     for grid in grids:
         try:
@@ -177,7 +177,7 @@ def _find_header(grids: Iterable[Grid], columns: list[str], name: str) -> tuple[
                     found.append((grid, number, cells))
                     break
                 if count > best[0] or not best[2]:
-                    best = count, number, cells
+                    best = count, f"{grid.name}, row {number}", cells
         except InputError as error:
             failure = failure or error
         if found and grid.delimiter:
@@ -194,10 +194,14 @@ def _find_header(grids: Iterable[Grid], columns: list[str], name: str) -> tuple[
     headers = [as_text(cell)[:40] for cell in best[2] if as_text(cell) and as_text(cell).isprintable()]
     if not headers:
         raise InputError(f"{name}: no header row was found. It should name the columns {', '.join(columns)}.")
-    raise InputError(
-        *(
-            Unfound.of(column, f"{name}, row {best[1]}: there is no column '{column}'. {suggest(column, headers)}")
-            for column in columns
-            if not _matches(best[2], column)
+    if not best[0] and len(columns) > 2:
+        raise InputError(
+            f"{best[1]}: there is no column of these names: {', '.join(columns)}. "
+            f"This row has {', '.join(headers[:30])}. Check the file, the sheet and the names."
         )
-    )
+    raise InputError(*(_no_column(column, best[1], headers) for column in columns if not _matches(best[2], column)))
+
+
+def _no_column(column: str, place: str, headers: list[str]) -> Unfound:
+    key = " Name the column of years with 'year:' beside 'file:' in the parameter file." if column == "year" else ""
+    return Unfound.of(column, f"{place}: there is no column '{column}'.{key} {suggest(column, headers)}")

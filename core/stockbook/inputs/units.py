@@ -27,6 +27,13 @@ def in_tonnes(unit: str) -> float | None:
     return multiple * _TONNES[found[3]]
 
 
+def header_unit(header: str) -> str | None:
+    """The mass unit that a header such as "Catch (t)" or "catch_kg" states. A lone "_t" may be a subscript."""
+    found = re.search(r"[(\[]([^()\[\]]+)[)\]]$|_([a-z]{2,})$", unicodedata.normalize("NFKC", header).strip())
+    unit = found and (found[1] or found[2])
+    return unit if unit and in_tonnes(unit) else None
+
+
 def typeset(unit: str) -> str:
     """10^4 t as 10⁴ t, with a space that does not break."""
     return re.sub(r"\^(-?\d+)( ?)", lambda power: power[1].translate(_RAISED) + "\u00a0" * len(power[2]), unit)

@@ -55,7 +55,7 @@ def _build(project: Project, work: Path, scheduler: str | None) -> None:
     from stockbook.publish.chapters import read_chapters
     from stockbook.publish.contents import arrange
     from stockbook.publish.refreshing import refresh
-    from stockbook.publish.seasons import closed_seasons
+    from stockbook.publish.seasons import closed_seasons, passed_unclosed
 
     sources = project.snapshot()
     ids = [path.stem for path in project.parameter_files()]
@@ -85,6 +85,12 @@ def _build(project: Project, work: Path, scheduler: str | None) -> None:
         lines = [*causes.values(), *notes]
         bad_input = all(isinstance(error, InputError) for error in failures.values())
         raise InputError(*lines) if bad_input else BuildError("\n".join(lines))
+    if grown := passed_unclosed(project.output / "results", work / "results", seasons):
+        log.warning(
+            "Note: the data of %s have new years, and the book built before them was never closed. If it was final, "
+            "take the new rows out, build, run 'stockbook close-season', and put them back.",
+            ", ".join(grown),
+        )
     stamp.clear(project)
     (work / "book.pdf").replace(project.output / "book.pdf")  # first, as a viewer on Windows may hold it open
     for name in ("results", "html"):

@@ -3,6 +3,7 @@
 docs/new-season.md describes the format.
 """
 
+import csv
 import io
 import json
 import re
@@ -120,6 +121,30 @@ def closed_seasons(project: Project) -> list[Season]:
     """Those before the open season, oldest first."""
     seasons = [Season.at(folder) for folder in project.seasons.glob("[0-9]*") if folder.name.isdigit()]
     return sorted((s for s in seasons if s.number < project.config["season"]), key=lambda season: season.number)
+
+
+def passed_unclosed(built: Path, building: Path, seasons: list[Season]) -> list[str]:
+    """The assessments whose series have grown since the results in `built`, which no season froze."""
+    found = []
+    for path in sorted(building.glob("*/data.csv")):
+        name, earlier = path.parent.name, built / path.relative_to(building)
+        was, now = _years(earlier.read_bytes() if earlier.is_file() else b""), _years(path.read_bytes())
+        frozen = f"results/{name}/data.csv"
+        closed = [_years(season.read(frozen)) for season in seasons[-1:] if frozen in season.manifest["files"]]
+        if (
+            was
+            and now
+            and min(was) == min(now)
+            and max(was) < max(now)
+            and all(max(was) not in years for years in closed)
+        ):
+            found.append(name)
+    return found
+
+
+def _years(table: bytes) -> set[int]:
+    rows = csv.DictReader(io.StringIO(table.decode("utf-8-sig", "replace")))
+    return {int(row["year"]) for row in rows if (row.get("year") or "").isdigit()}
 
 
 def close_season(project: Project) -> Path:

@@ -62,7 +62,8 @@ def serve(project: Project, port: int) -> None:
         if (state := _state(project)) != built:
             built = state
             # A process of its own, because Sphinx keeps state, and a failed build must not end the server.
-            subprocess.run([sys.executable, "-m", "stockbook", "build", str(project.root)], check=False)
+            if subprocess.run([sys.executable, "-m", "stockbook", "build", str(project.root)], check=False).returncode:
+                log.warning("The build failed, so the site does not show your change. Mend the faults above, and save.")
             print(
                 f"Serving http://{LOOPBACK}:{server.server_port}/ and watching for changes. Ctrl-C stops.",
                 flush=True,

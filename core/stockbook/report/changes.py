@@ -1,5 +1,6 @@
 """The section "What changed since last season"."""
 
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -21,15 +22,18 @@ def changes(view: View) -> list[Block]:
     if "bridge" not in tables:
         return []
     steps = records(tables["bridge"])
-    was, now, season = steps[0], steps[-1], steps[0]["season"]
+    was, now, season = steps[0], steps[-1], steps[0]["closed_season"]
     found: list[Block] = [Heading(say("seasons.heading"))]
     if now["step"] == "none" and tables["setting_changes"].empty:
         return [*found, Paragraph(say("seasons.nothing", season=season))]
     data, settings = tables["data_changes"], tables["setting_changes"]
     counts = {kind: int((data["change"] == kind).sum()) for kind in ("new", "revised", "removed")}
+    # Changes are taken between the figures as printed, and only a catch limit is printed rounded down.
+    is_limit = view.row("advice", advice="catch_limit").get("value") == now["advice_value"]
+    printed = round_down if is_limit else _nearest
     sentences = [say("seasons.was_now", season=season, was=was["advice"], now=now["advice"])]
     if was["advice_value"] and now["advice_value"] is not None and was["advice_unit"] == now["advice_unit"]:
-        change = round_down(now["advice_value"]) / round_down(was["advice_value"]) - 1
+        change = printed(now["advice_value"]) / printed(was["advice_value"]) - 1
         sentences.append(
             say(
                 "seasons." + ("same" if abs(change) < 0.0005 else "rise" if change > 0 else "fall"),
@@ -44,7 +48,7 @@ def changes(view: View) -> list[Block]:
         )
     )
     sentences.append(say("seasons.counts", **counts, settings=len(settings)))
-    found += [Paragraph(" ".join(sentences)), _bridge(tables["bridge"]), *_overlay(view, was)]
+    found += [Paragraph(" ".join(sentences)), _bridge(tables["bridge"], printed), *_overlay(view, was)]
     if len(data):
         fields = [
             Field("year", "year"),
@@ -67,13 +71,15 @@ def changes(view: View) -> list[Block]:
     return found
 
 
-def _bridge(rows: pd.DataFrame) -> Block:
+def _nearest(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
+def _bridge(rows: pd.DataFrame, printed: Callable[[float], float]) -> Block:
     now = records(rows)[-1]
-    comparable = (
-        rows["advice_value"].map(round_down, na_action="ignore").where(rows["advice_unit"] == now["advice_unit"])
-    )
+    comparable = rows["advice_value"].map(printed, na_action="ignore").where(rows["advice_unit"] == now["advice_unit"])
     rows = rows.assign(
-        step=[say(f"seasons.step_{s}", season=now["season"]) for s in rows["step"]],
+        step=[say(f"seasons.step_{s}", season=now["closed_season"]) for s in rows["step"]],
         advice_change=comparable.diff().round(10),
     )
     fields = [
@@ -132,7 +138,14 @@ def _overlay(view: View, was: dict[str, Any]) -> list[Block]:
 
     def draw(figure: Any) -> None:
         for axes, (quantity, (before, after)) in zip(panels(figure, len(pairs)), pairs.items()):
-            band(axes, before, colour=ORANGE, ls="--", label=say("seasons.closed_line", season=was["season"]))
+            band(
+                axes,
+                before,
+                colour=ORANGE,
+                ls="--",
+                zorder=3,
+                label=say("seasons.closed_line", season=was["closed_season"]),
+            )
             band(axes, after, colour=BLUE, label=say("seasons.open_line"))
             axes.set(ylabel=named(quantity, after["unit"].iloc[0]), ylim=(0, None))
             year_axis(axes)

@@ -155,13 +155,26 @@ def _summary(method: str, found: Finding, inputs: Inputs) -> Row:
         }
     amounts = {key: amount(head.get(key, np.nan), inputs.unit) for key in ("estimate", "lower", "upper")}
     amounts["interval"] = _interval(head, amounts)
-    depleted = head["quantity"] != "OFL" and row.get("poor")
     blanks = {"method": name, "year": row["year"] + 1, **amounts}
-    return row | {
+    row |= {
         "MSY": found.latest("MSY").get("estimate"),
-        "advice": say(f"limited.{'depleted' if depleted else head['quantity']}_label", **blanks),
+        "advice": say(f"limited.{head['quantity']}_label", **blanks),
         "advice_text": say(f"limited.{head['quantity']}", **blanks),
         "advice_year": blanks["year"],
-        "advice_value": None if depleted else head["estimate"],
+        "advice_value": head["estimate"],
         "advice_unit": inputs.unit,
+    }
+    return row | _depleted_advice(row, inputs) if head["quantity"] == "MSY" and row.get("poor") else row
+
+
+def _depleted_advice(row: Row, inputs: Inputs) -> Row:
+    """A stock below Bmsy cannot give MSY, so the advice starts from the last catch."""
+    last = float(inputs.catch[-1])
+    pressure = row["F_Fmsy"] or last / (row["MSY"] * row["B_Bmsy"])
+    side = "reduce" if pressure > 1 else "hold"
+    blanks = {"year": row["year"], "catch": amount(last, inputs.unit), "pressure": pressure}
+    return {
+        "advice": say(f"limited.depleted_{side}_label", **blanks),
+        "advice_text": f"{say(f'limited.depleted_{side}', **blanks)} {row['advice_text']}",
+        "advice_value": None,
     }

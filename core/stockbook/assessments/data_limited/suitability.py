@@ -4,6 +4,7 @@ import numpy as np
 
 from stockbook.advice.checks import Check, check
 from stockbook.advice.estimates import Row
+from stockbook.advice.slips import slip_checks
 from stockbook.assessments.data_limited.inputs import Inputs
 from stockbook.inference.priors import median
 from stockbook.text import say
@@ -49,7 +50,7 @@ def suitability(method: str, inputs: Inputs) -> list[Check]:
     found = []
     if method in CATCH_METHODS:
         count = len(inputs.catch)
-        found.append(check("catch_only", False))
+        found += [check("catch_only", False), *slip_checks(inputs.years, inputs.catch, inputs.unit)]
         found.append(
             check("catch_years", count >= FEWEST_CATCH_YEARS, count, rejects=count < 5, needed=FEWEST_CATCH_YEARS)
         )

@@ -9,6 +9,7 @@ from stockbook.advice.checks import REJECTED, Check, check, verdict
 from stockbook.advice.diagnostics import RUNS
 from stockbook.advice.estimates import Row, exact
 from stockbook.advice.rules import amount
+from stockbook.advice.slips import slip_checks
 from stockbook.arrays import Array
 from stockbook.assessments.equilibrium.comparison import comparison_row, segments, slope_rows
 from stockbook.assessments.equilibrium.preparation import DYNAMIC
@@ -60,6 +61,7 @@ def run(scenario: Scenario, out: Output) -> None:
         check("equilibrium", False),
         check("falling_rate", falling["upper"] < 0, falling["slope"], rejects=True),
         check("runs_test", p >= RUNS, p, subject=label("catch").lower()),
+        *slip_checks(data.years, prepared.fishery.catches[0].values, prepared.fishery.unit),
     ]
     summary = _outlook(scenario, chosen, best, checks, out) if verdict(checks)[0] != REJECTED else {}
     out.conclude(checks, summary | {"year": int(data.years[-1])})

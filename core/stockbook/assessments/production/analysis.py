@@ -7,6 +7,7 @@ import numpy as np
 from stockbook.advice import diagnostics, projection, rules, status
 from stockbook.advice.checks import REJECTED, Check, check, verdict
 from stockbook.advice.estimates import Row, describe
+from stockbook.advice.slips import slip_checks
 from stockbook.advice.stock import Stock
 from stockbook.assessments.loading import Scenario
 from stockbook.assessments.production import tables
@@ -61,6 +62,7 @@ def analyse(scenario: Scenario, settings: PopulationSettings, prepared: Prepared
     chances = [status.status_rows(path, stock.years, settings.reference_points) for path in stock.history()]
     out.add("status", [row for rows in chances for row in rows])
     checks += _check_fit(fit, prepared, out) + diagnostics.low_biomass_check(stock)
+    checks += [found for series in fishery.catches for found in slip_checks(fishery.years, series.values, series.unit)]
     levels = {row["quantity"]: row["estimate"] for row in reversed(estimates) if row.get("year") is None}
     if levels["F_target"] > 1.001 * levels["F_limit"] or levels["B_limit"] > 1.001 * levels["B_target"]:
         checks.append(check("reference_order", False, rejects=True, **levels))
@@ -118,9 +120,12 @@ def advise(
         future = projection.Future.of(analysis.stock, settings.projection, scenario.generator("projection"))
         unit = prepared.fishery.unit
         limit = rules.catch_limit(future, settings.reference_points, settings.advice, unit)
-        highest = float(analysis.fit.centre(future.level(settings.reference_points.limit_F, settings.projection.years)))
+        target, highest = (
+            float(analysis.fit.centre(future.level(rule, settings.projection.years)))
+            for rule in (settings.reference_points.target_F, settings.reference_points.limit_F)
+        )
         decision = _project(future, settings, prepared, highest, limit["value"], out)
-        rate = rules.long_run_rate(decision, settings.advice, unit, highest)
+        rate = rules.long_run_rate(decision, settings.advice, unit, target, highest)
         largest = float(prepared.model.catch.sum(axis=0).max())
         tried = check(
             "experience", limit["value"] <= largest, limit["value"] / largest, largest=rules.amount(largest, unit)

@@ -199,7 +199,8 @@ def _check_scale(model: ProductionModel, fishery: Fishery, priors: PriorSet, fit
     alive, start = survives(biomass), model.start(values)
     for a, area in enumerate(model.areas):
         largest, K = model.catch[a].max(), values[area.K] * area.share
-        sizes = f"The largest catch is {number(largest)}, in units of {fishery.unit}. Use those units here"
+        peak = f"{number(largest)} in {fishery.years[model.catch[a].argmax()]}"
+        sizes = f"The largest catch is {peak}, in units of {fishery.unit}. Check that catch, and use its units here"
         if np.median(K) > 1000 * largest:
             raise SettingError(priors.keys[area.K], f"K is typically over 1,000 times any catch. {sizes}.")
         if not area.initial_is_relative and (start[:, a].min() > 10 * K.max()):

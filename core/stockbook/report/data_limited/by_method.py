@@ -8,6 +8,7 @@ import pandas as pd
 
 from stockbook.advice.checks import REJECTED
 from stockbook.assessments.data_limited.suitability import CATCH_METHODS, LENGTH_METHODS
+from stockbook.inputs.units import typeset
 from stockbook.report.blocks import Block, Figure, Heading, Paragraph
 from stockbook.report.common import estimate_table
 from stockbook.report.drawing import band, floats, legend, log_axis, named, panels, year_axis
@@ -94,6 +95,7 @@ def _catch_figure(view: View, method: str) -> Figure:
             axes.set(ylabel=label("B_Bmsy"), ylim=(0, None))
             year_axis(axes, 3)
         band(last, moved, x="depletion", marker="o")
+        last.axhline(head["estimate"], color=INK, ls="--", lw=1)
         last.set(xlabel=label("assumed_depletion"), ylabel=named(head["quantity"], unit), ylim=(0, None))
 
     blanks = {
@@ -101,7 +103,9 @@ def _catch_figure(view: View, method: str) -> Figure:
         "quantity": label(head["quantity"]),
         "low": moved["estimate"].min(),
         "high": moved["estimate"].max(),
-        "unit": unit,
+        "least": moved["depletion"].min(),
+        "most": moved["depletion"].max(),
+        "unit": typeset(unit),
     }
     caption = say("limited.cloud_caption" if "r" in draws else "limited.spread_caption", **blanks)
     return Figure(method, f"{caption} {say('limited.moves', **blanks)}", say("limited.catch_alt", **blanks), draw, 2.3)

@@ -9,6 +9,7 @@ data:
   file: data/STOCK.csv   # CSV, TSV or xlsx; the path starts from this file's folder
   source: Simulated starter data
   simulated: true   # remove this line when the data are your own
+  year: year   # the header of the column of years
   catch: {column: catch, unit: t}
   indices:
     - {column: cpue, unit: kg/day, name: CPUE}
