@@ -73,6 +73,7 @@ def _catch_figure(view: View, method: str) -> Figure:
     draws = {name: values.ravel() for name, values in view.child(method).draws.items()}
     head, status = view.row("methods", method=method), view.series("B_Bmsy", method=method)
     moved, unit = view.rows("depletion_sensitivity", method=method), head["unit"]
+    moved = moved[moved["estimate"].notna()]
 
     def draw(figure: Any) -> None:
         first, *middle, last = panels(figure, 3 if len(status) else 2, 3)
