@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 from scipy.special import gammaln
 
 from stockbook.arrays import Array, kernel_array
+from stockbook.kernels import kernel
 
 FREEDOM = 12
 BLOCK = 256
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def _distances(columns: Array, means: Array, whitening: Array) -> Array:
     """(k, n) squared Mahalanobis distances of the points in `columns` (d, n)."""
     d, n = columns.shape
@@ -31,7 +31,7 @@ def _distances(columns: Array, means: Array, whitening: Array) -> Array:
     return result
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def _t_sum(columns: Array, means: Array, whitening: Array, heights: Array) -> Array:
     """The sum of heights (1 + distance / FREEDOM)^(-(FREEDOM + d) / 2), in blocks that fit the processor's cache."""
     d, n = columns.shape

@@ -10,9 +10,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from stockbook.arrays import Array
+from stockbook.kernels import kernel
 
 HIGHEST_F = 2.9
 # Columns of the results.
@@ -25,7 +25,7 @@ class Schedules(NamedTuple):
     selectivity: Array
 
 
-@njit(cache=True, error_model="numpy", fastmath=True)
+@kernel(fastmath=True)
 def _fish(ages: Schedules, M: float, F: float, numbers: Array, survival: Array) -> tuple[float, float]:
     """The catch at F and its slope. Fills `survival` with exp(-Z)."""
     natural, caught, slope = math.exp(-M), 0.0, 0.0
@@ -45,7 +45,7 @@ def _fish(ages: Schedules, M: float, F: float, numbers: Array, survival: Array) 
     return F * caught, slope
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def _per_recruit(ages: Schedules, M: float, F: float, numbers: Array, survival: Array) -> tuple[float, float]:
     """Spawning output and yield per recruit. Fills `numbers`."""
     _fish(ages, M, F, numbers, survival)
@@ -59,7 +59,7 @@ def _per_recruit(ages: Schedules, M: float, F: float, numbers: Array, survival: 
     return output, _fish(ages, M, F, numbers, survival)[0]
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def _project(
     ages: Schedules, M: float, h: float, size: float, catch: Array, numbers: Array, survival: Array, path: Array
 ) -> float:
@@ -92,7 +92,7 @@ def _project(
     return recruits
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def _equilibrium(
     ages: Schedules, M: float, h: float, F: float, unfished: float, numbers: Array, survival: Array
 ) -> tuple[float, float]:
@@ -102,7 +102,7 @@ def _equilibrium(
     return recruits * caught, recruits * output
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def run(ages: Schedules, M: Array, h: Array, size: Array, catch: Array, points: bool) -> tuple[Array, Array]:
     """The paths of S/S0 (draws, T+1), NaN where a catch cannot be taken; with `points`, also the results (draws, 6)."""
     paths, results = np.full((M.size, catch.size + 1), np.nan), np.full((M.size, 6), np.nan)
@@ -128,7 +128,7 @@ def run(ages: Schedules, M: Array, h: Array, size: Array, catch: Array, points: 
     return paths, results
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def solve_size(
     ages: Schedules, M: Array, h: Array, depletion: Array, year: int, catch: Array, smallest: float, largest: float
 ) -> Array:

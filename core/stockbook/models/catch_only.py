@@ -5,9 +5,9 @@ faster than drawing each one.
 """
 
 import numpy as np
-from numba import njit
 
 from stockbook.arrays import Array
+from stockbook.kernels import kernel
 
 NOISE_TABLE = 1 << 17
 LOWEST_DEPLETION = 0.01
@@ -17,13 +17,13 @@ def noise_table(sd: float, rng: np.random.Generator) -> Array:
     return np.exp(sd * rng.standard_normal(NOISE_TABLE))
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@kernel(inline="always")
 def _next_offset(state: int, years: int) -> tuple[int, int]:
     state = (state * 25214903917 + 11) & ((1 << 48) - 1)
     return state, (((state >> 24) * (NOISE_TABLE - years - 1)) >> 24)
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def catch_msy_paths(
     r: Array, K: Array, starts: Array, catch: Array, low: Array, high: Array, noise: Array, state: int
 ) -> tuple[Array, Array]:
@@ -51,7 +51,7 @@ def catch_msy_paths(
     return kept[:found], paths[:found].copy()
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def cmsy_paths(
     r: Array, K: Array, starts: Array, attempts: int, catch: Array, low: Array, high: Array, noise: Array, state: int
 ) -> tuple[Array, Array]:

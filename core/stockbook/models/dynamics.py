@@ -9,9 +9,9 @@ import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numba import njit
 
 from stockbook.arrays import Array, kernel_array
+from stockbook.kernels import kernel
 from stockbook.models.production import growth
 
 # Each year waits on the one before, so draws take their steps side by side in blocks of this many.
@@ -63,7 +63,7 @@ def simulate(
     return _simulate(float(d.low_biomass), *map(kernel_array, arrays))
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def _simulate(
     low_biomass: float,
     start: Array,

@@ -6,9 +6,9 @@ At equilibrium, for every area a:  g_a(B_a) + sum_b (theta[b,a] B_b - theta[a,b]
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from stockbook.arrays import Array, kernel_array
+from stockbook.kernels import kernel
 from stockbook.models.production import growth
 
 
@@ -25,7 +25,7 @@ def connected_points(r: Array, K: Array, m: Array, exchange: Array, routes: Arra
     return ConnectedPoints(*_points(*map(kernel_array, arrays)))
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def _settle(r: Array, K: Array, m: float, flow: Array, F: float, B: Array, system: Array) -> float:
     """Newton's method from above, in place on B. Returns the yield curve's slope, sum(B + F dB/dF)."""
     areas, slope = B.size, 0.0
@@ -55,7 +55,7 @@ def _settle(r: Array, K: Array, m: float, flow: Array, F: float, B: Array, syste
     return slope
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def _points(r: Array, K: Array, m: Array, exchange: Array, routes: Array) -> tuple[Array, Array, Array, Array]:
     draws, areas = r.shape
     unfished, Bmsy, rates = np.empty((draws, areas)), np.empty((draws, areas)), np.empty((2, draws))

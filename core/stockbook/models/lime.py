@@ -12,9 +12,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from stockbook.arrays import Array
+from stockbook.kernels import kernel
 
 SL50, RISE, SIGMA_R, THETA, R0, Q = range(-6, 0)
 LOG_ROOT = 0.5 * math.log(2 * math.pi)
@@ -44,7 +44,7 @@ class LimeData(NamedTuple):
     plus_age: int  # the age whose mortality fills the first year's plus group: -1, or -2 in the LIME package
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def linear_forms(data: LimeData, fixed: Array) -> Array:
     """(4 T + cells, T): what one recruit of each year adds to each prediction."""
     years, ages = data.sample_size.size, data.weight.size
@@ -90,7 +90,7 @@ def linear_forms(data: LimeData, fixed: Array) -> Array:
     return forms
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@kernel(inline="always")
 def _gammas(x: float) -> tuple[float, float, float]:
     """lgamma, digamma and trigamma, by recurrence and Stirling's series."""
     product, first, second = 1.0, 0.0, 0.0
@@ -104,7 +104,7 @@ def _gammas(x: float) -> tuple[float, float, float]:
     return value - (math.log(product) if product != 1.0 else 0.0), first, second
 
 
-@njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"})
+@kernel(fastmath={"reassoc", "contract"})
 def _add_outer(hessian: Array, weight: float, vectors: Array, row: int, top: int) -> None:
     for a in range(top):
         scaled = weight * vectors[row, a]
@@ -112,7 +112,7 @@ def _add_outer(hessian: Array, weight: float, vectors: Array, row: int, top: int
             hessian[a, b] += scaled * vectors[row, b]
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def joint(data: LimeData, fixed: Array, forms: Array, rho: Array, gradient: Array, hessian: Array) -> float:
     """The joint negative log likelihood. Fills its gradient in rho, and the lower triangle of its Hessian."""
     years, sigma, theta = rho.size, math.exp(fixed[SIGMA_R]), math.exp(fixed[THETA])
@@ -177,7 +177,7 @@ def joint(data: LimeData, fixed: Array, forms: Array, rho: Array, gradient: Arra
     return total
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def _solve(hessian: Array, ridge: float, gradient: Array, step: Array) -> float:
     """Solves (H + ridge) step = gradient by Cholesky, and returns half of ln det; NaN if that is not positive
     definite.
@@ -203,7 +203,7 @@ def _solve(hessian: Array, ridge: float, gradient: Array, step: Array) -> float:
     return half_log
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def marginal(data: LimeData, fixed: Array, rho: Array, hessian: Array) -> float:
     """The Laplace approximation, less the multinomial coefficients. Moves `rho` to its mode by Newton's method."""
     forms, gradient, step = linear_forms(data, fixed), np.zeros(rho.size), np.zeros(rho.size)

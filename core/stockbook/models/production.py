@@ -10,14 +10,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from stockbook.arrays import Array
+from stockbook.kernels import kernel
 
 FOX_WIDTH = 1e-6
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@kernel(inline="always")
 def growth(depletion: float, r: float, m: float, low_biomass: float) -> tuple[float, float]:
     """g / B at B/K = `depletion`, and the slope dg/dB. Below `low_biomass` g is cut in proportion."""
     if m == 2.0:
@@ -34,7 +34,7 @@ def growth(depletion: float, r: float, m: float, low_biomass: float) -> tuple[fl
     return rate, slope
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def _surplus(biomass: Array, r: Array, K: Array, m: Array, low_biomass: float) -> Array:
     result = np.zeros(biomass.size)
     for i in range(biomass.size):
@@ -79,7 +79,7 @@ def rate_at_slope(share: Array | float, m: Array) -> Array:
     return _rate_at_slope(*(np.array(array, dtype=float).ravel() for array in arrays)).reshape(arrays[0].shape)
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def _rate_at_slope(share: Array, m: Array) -> Array:
     result = np.empty(m.size)
     for i in range(m.size):

@@ -8,9 +8,9 @@ and then moved with those indices in view. Its weights are bounded, so a chain c
 import math
 
 import numpy as np
-from numba import njit
 
 from stockbook.arrays import Array
+from stockbook.kernels import kernel
 from stockbook.models.production import growth
 from stockbook.models.state_space import (
     INITIAL,
@@ -31,7 +31,7 @@ from stockbook.models.state_space import (
 _NOISE, _CENTRE, _SHARE = range(3)
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def integrate(
     data: StateSpaceData, parameters: Array, log_q: Array, sigma: Array, seeds: Array, count: int, keep: bool
 ) -> tuple[Array, Array]:

@@ -7,9 +7,9 @@ proportional to the number of years. Paths are drawn from it and weighted by the
 import math
 
 import numpy as np
-from numba import njit
 
 from stockbook.arrays import Array
+from stockbook.kernels import kernel
 from stockbook.models.production import growth
 from stockbook.models.state_space import (
     INITIAL,
@@ -30,7 +30,7 @@ from stockbook.models.state_space import (
 _X, _MEAN, _VARIANCE, _AHEAD, _SLOPE, _NOISE, _GAIN, _SPREAD, _Z, _U = range(5, 15)
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def _smooth(data: StateSpaceData, p: Array, work: Array, first: bool) -> float:
     """One Gauss-Newton step towards the states' mode; returns the largest move."""
     years = data.catch.size
@@ -70,7 +70,7 @@ def _smooth(data: StateSpaceData, p: Array, work: Array, first: bool) -> float:
     return largest
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def _weigh(data: StateSpaceData, p: Array, work: Array, sign: float, path: Array) -> float:
     """Draws one path backwards into `path` (P, then eta), and returns the part of its log weight that varies."""
     years = data.catch.size
@@ -103,7 +103,7 @@ def _weigh(data: StateSpaceData, p: Array, work: Array, sign: float, path: Array
     return total - 0.5 * ((later - math.log(p[INITIAL])) / work[SD, 0]) ** 2
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def integrate(
     data: StateSpaceData, parameters: Array, log_q: Array, sigma: Array, seeds: Array, pairs: int, keep: bool
 ) -> tuple[Array, Array]:

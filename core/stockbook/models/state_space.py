@@ -15,9 +15,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from stockbook.arrays import Array
+from stockbook.kernels import kernel
 
 SOFT_LIMIT_PRECISION = 1000.0  # the log density falls by 500 d^2
 
@@ -43,7 +43,7 @@ class StateSpaceData(NamedTuple):
     status_sd: float
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@kernel(inline="always")
 def uniform(state: np.uint64) -> tuple[np.uint64, float]:
     """One step of the SplitMix64 generator: the new state, and a number in (0, 1)."""
     state = state + np.uint64(0x9E3779B97F4A7C15)
@@ -52,7 +52,7 @@ def uniform(state: np.uint64) -> tuple[np.uint64, float]:
     return state, (np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(11)) + 0.5) / 2.0**53
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def fill_normal(state: np.uint64, work: Array, row: int, count: int) -> np.uint64:
     """Marsaglia's polar method."""
     t = 0
@@ -68,7 +68,7 @@ def fill_normal(state: np.uint64, work: Array, row: int, count: int) -> np.uint6
     return state
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def observe(data: StateSpaceData, p: Array, log_q: Array, sigma: Array, work: Array) -> float:
     """Writes the observations' log density as constant + sum(pull x - weight x^2 / 2); returns the constant."""
     for t in range(data.catch.size):

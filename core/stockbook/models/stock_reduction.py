@@ -8,10 +8,10 @@ phi = Bmsy/K fixes n and g. Below a join point, production per unit biomass foll
 import math
 
 import numpy as np
-from numba import njit
 from scipy.special import lambertw
 
 from stockbook.arrays import Array
+from stockbook.kernels import kernel
 
 DEPLETION_TOLERANCE = 0.01
 
@@ -27,7 +27,7 @@ def exponent(phi: Array) -> Array:
     return np.where(np.abs(np.nan_to_num(n, nan=1) - 1) < 1e-6, 1 + 1e-6, n)
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def _reduce(K: float, rate: float, n: float, join: float, catch: Array, lag: int, floor: float, x: Array) -> bool:
     """Fills x = B/K, and returns whether the stock survives. `rate` is g U phi."""
     bend = join ** (n - 1.0) if join > 0.0 else 0.0
@@ -44,7 +44,7 @@ def _reduce(K: float, rate: float, n: float, join: float, catch: Array, lag: int
     return True
 
 
-@njit(cache=True, error_model="numpy")
+@kernel
 def solve_capacity(
     U: Array,
     phi: Array,
