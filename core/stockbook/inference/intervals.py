@@ -15,7 +15,10 @@ Surface = Callable[[Array], tuple[Array, Array]]
 
 
 def hessian(function: Callable[[Array], Array], point: Array, step: float = 1e-4) -> Array:
-    """Central second differences of a function of many points at once."""
+    """The Hessian (d, d) at `point` (d,), by central differences. `function` takes (n, d) to (n,).
+
+    H[i,j] = sum over a, b = +-1 of a b f(point + a step e_i + b step e_j) / (4 step^2)
+    """
     d = len(point)
     shifts = np.eye(d) * step
     with np.errstate(all="ignore"):
@@ -35,7 +38,11 @@ def covariance(curvature: Array) -> Array | None:
 
 
 def delta_sd(function: Callable[[Array], Array], point: Array, spread: Array, step: float = 1e-5) -> Array:
-    """The standard error of each quantity, by the delta method."""
+    """The standard error (k,) of each quantity by the delta method: sqrt(g' spread g).
+
+    `function` takes (n, d) to the quantities (n, k), g is a quantity's gradient at `point` (d,), and `spread`
+    (d, d) is the covariance of `point`.
+    """
     shifts = np.eye(len(point)) * step
     with np.errstate(all="ignore"):
         slopes = (function(point + shifts) - function(point - shifts)) / (2 * step)
@@ -43,13 +50,18 @@ def delta_sd(function: Callable[[Array], Array], point: Array, spread: Array, st
 
 
 def profile_limits(surface: Surface, best: Array, spread: Array, reach: float = 7.0) -> tuple[Array, Array]:
-    """Where each quantity's profile is 1.92 above the minimum; NaN where it never is, within `reach`.
+    """The lower and upper limits (k,) of each quantity g: the values c at which
+
+        min(nll(x) where g(x) = c) - nll(best) = Z95^2 / 2 = 1.92
+
+    `best` (d,) is the estimate and `spread` (d, d) its covariance. A limit is NaN if it is not found within
+    `reach` of the estimate, in g's own unit.
 
     A spring pulls the quantity towards a value while the rest is refitted. Wherever the fit comes to rest
     is exactly on the profile, so the spring's stiffness does not bias the limit. The search is scaled by
-    the covariance `spread`, and distances are in standard errors.
+    `spread`, and its distances are in standard errors.
     """
-    floor, centre = (part[0] for part in surface(best[None]))
+    best_nll, centre = (part[0] for part in surface(best[None]))
     factor, count = np.linalg.cholesky(spread), len(centre)
     sd = np.maximum(delta_sd(lambda x: surface(x)[1], best, spread), 1e-9)
     which, side = np.tile(np.arange(count), 2), np.repeat([-1.0, 1.0], count)
@@ -61,18 +73,18 @@ def profile_limits(surface: Surface, best: Array, spread: Array, reach: float = 
 
     def measure(scaled: Array, rows: Array) -> tuple[Array, Array]:
         nll, values = surface(best + scaled @ factor.T)
-        return nll - floor, side[rows] * (values[np.arange(len(rows)), which[rows]] - centre[which[rows]]) / sd[
-            which[rows]
-        ]
+        k = which[rows]
+        distance = side[rows] * (values[np.arange(len(rows)), k] - centre[k]) / sd[k]
+        return nll - best_nll, distance
 
-    def held(scaled: Array, problems: Array) -> Array:
+    def penalised(scaled: Array, problems: Array) -> Array:
         rise, distance = measure(scaled, active[problems])
         return rise + SPRING * (distance - aim[active[problems]]) ** 2
 
     for _ in range(25):
         aim = np.where(np.isnan(outside[0]), aim + stride, _interpolate(*inside, *outside))
         stride *= 1.4
-        found, _ = minimise(held, points[active], step=0.3, tolerance=1e-4)
+        found, _ = minimise(penalised, points[active], step=0.3, tolerance=1e-4)
         rise, distance = measure(found, active)
         reached = np.array([distance, np.sqrt(2 * np.maximum(rise, 0))])
         within = reached[1] < Z95

@@ -43,6 +43,7 @@ def _t_sum(columns: Array, means: Array, whitening: Array, heights: Array) -> Ar
             for i in range(size):
                 base[k, i] = FREEDOM / (FREEDOM + base[k, i])
                 term[i] = heights[k] * (math.sqrt(base[k, i]) if (FREEDOM + d) % 2 else 1.0)
+            # The power is whole or half, so products and one root will do.
             for _ in range((FREEDOM + d) // 2):
                 for i in range(size):
                     term[i] *= base[k, i]
@@ -58,13 +59,17 @@ class Mixture:
     factors: Array  # (k, d, d) Cholesky factors of the scale matrices
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
-        """Draws, grouped by component."""
+        """(count, d) draws of mean + factor z / sqrt(chi^2 / FREEDOM), z standard normal, grouped by component."""
         noise = rng.standard_normal((count, self.means.shape[1]))
         noise /= np.sqrt(rng.chisquare(FREEDOM, count) / FREEDOM)[:, None]
         parts = np.split(noise, np.cumsum(rng.multinomial(count, self.weights))[:-1])
         return np.concatenate([mean + part @ factor.T for part, mean, factor in zip(parts, self.means, self.factors)])
 
     def log_density(self, points: Array) -> Array:
+        """ln sum_k weights[k] t_k(x) at `points` (n, d). With v = FREEDOM and L = factors[k]:
+
+        t_k(x) = Gamma((v+d)/2) / (Gamma(v/2) (v pi)^(d/2) det L) (1 + |L^-1 (x - means[k])|^2 / v)^(-(v+d)/2)
+        """
         d = points.shape[1]
         constant = gammaln((FREEDOM + d) / 2) - gammaln(FREEDOM / 2) - d / 2 * math.log(FREEDOM * math.pi)
         log_heights, columns = self._log_heights(), kernel_array(points.T)
@@ -73,6 +78,7 @@ class Mixture:
             return constant + log_heights.max() + np.log(_t_sum(columns, self.means, self._whitening, heights))
 
     def joined(self, other: "Mixture", share: float) -> "Mixture":
+        """(1 - share) self + share other."""
         return Mixture(
             np.concatenate([(1 - share) * self.weights, share * other.weights]),
             np.concatenate([self.means, other.means]),
@@ -88,10 +94,14 @@ class Mixture:
 
     @classmethod
     def fit(cls, points: Array, weights: Array, components: int, rng: np.random.Generator) -> "Mixture":
-        """Gaussian expectation-maximisation on weighted points. Only the tails are widened to a t."""
+        """Gaussian expectation-maximisation on `points` (n, d) with `weights` (n,). Only the tails are widened to a t.
+
+        Each round shares every point among the components in proportion to their densities, and sets each component
+        to the mean and covariance of its shares. One that is left with too few points is dropped.
+        """
         d = points.shape[1]
         weights = weights / weights.sum()
-        size = 1 / (weights**2).sum()
+        effective_size = 1 / (weights**2).sum()
         centre = weights @ points
         centred = points - centre
         overall = (centred.T * weights) @ centred
@@ -107,13 +117,13 @@ class Mixture:
             terms = mixture._log_heights()[:, None] - 0.5 * _distances(columns, mixture.means, mixture._whitening)
             shares = np.exp(terms - terms.max(axis=0))
             shares *= weights / shares.sum(axis=0)
-            shares = shares[shares.sum(axis=1) * size > min(d + 2, size / (2 * components))]
+            shares = shares[shares.sum(axis=1) * effective_size > min(d + 2, effective_size / (2 * components))]
             mass = shares.sum(axis=1)
             means = shares @ centred / mass[:, None]
-            spreads = np.array([(columns * share) @ centred for share in shares]) / mass[:, None, None]
-            spreads -= means[:, :, None] * means[:, None, :]
+            covariances = np.array([(columns * share) @ centred for share in shares]) / mass[:, None, None]
+            covariances -= means[:, :, None] * means[:, None, :]
             # A component that rests on few points is widened, so that it cannot collapse on to them.
-            scarcity = np.minimum(d / (mass * size), 1)[:, None, None]
-            spreads = spreads * (1 + scarcity) + (scarcity**4 + 1e-9) * overall
-            mixture = cls(mass / mass.sum(), means, np.linalg.cholesky(spreads))
+            scarcity = np.minimum(d / (mass * effective_size), 1)[:, None, None]
+            covariances = covariances * (1 + scarcity) + (scarcity**4 + 1e-9) * overall
+            mixture = cls(mass / mass.sum(), means, np.linalg.cholesky(covariances))
         return cls(mixture.weights, mixture.means + centre, mixture.factors)

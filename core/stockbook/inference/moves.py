@@ -10,7 +10,13 @@ from stockbook.inference.warmup import Chart, Pool, Proposal, Target, evaluate
 
 
 class DifferentialMove(emcee.moves.DEMove):
-    """emcee's differential evolution, at a random scale so that it also moves along thin ridges."""
+    """emcee's differential evolution, at a random scale so that it also moves along thin ridges.
+
+        x' = x + 10^u gamma (a - b),   u ~ Uniform(-2, 0)
+
+    a and b are two other walkers, and gamma is emcee's scale. In emcee's names, `s` (n, d + 1) holds the walkers
+    that move and `c` the others. A proposal comes with the log of its Hastings factor.
+    """
 
     def get_proposal(self, s: Array, c: list[Array], random: Any) -> tuple[Array, Array]:
         moved, factors = super().get_proposal(s, c, random)
@@ -20,7 +26,10 @@ class DifferentialMove(emcee.moves.DEMove):
 
 
 class RidgeMove(emcee.moves.DEMove):
-    """Differential evolution in a chart's coordinates, which frees walkers from a curved, needle-thin ridge."""
+    """Differential evolution in a chart's coordinates, which frees walkers from a curved, needle-thin ridge.
+
+    The Hastings factor is |J(x)| / |J(x')|, where J is the chart's Jacobian determinant.
+    """
 
     def __init__(self, chart: Chart) -> None:
         super().__init__(live_dangerously=True)
@@ -28,20 +37,22 @@ class RidgeMove(emcee.moves.DEMove):
 
     def get_proposal(self, s: Array, c: list[Array], random: Any) -> tuple[Array, Array]:
         with np.errstate(all="ignore"):
-            here, stretch_here = self.chart.forward(s[:, :-1])
+            here, log_J_here = self.chart.forward(s[:, :-1])
             others = [self.chart.forward(np.concatenate(c)[:, :-1])[0]]
             there = here + (super().get_proposal(here, others, random)[0] - here) * random.uniform(0, 1, (len(s), 1))
             back, moved = np.split(self.chart.backward(np.concatenate([here, there])), 2)
-            arrived, stretch_there = self.chart.forward(moved)
+            arrived, log_J_there = self.chart.forward(moved)
             # A step counts only if the same rule would lead back, which keeps the chain reversible.
             valid = (np.abs(back - s[:, :-1]).max(axis=1) < 1e-9) & (np.abs(arrived - there).max(axis=1) < 1e-3)
-            valid &= np.isfinite(stretch_here - stretch_there)
-            factors = np.where(valid, stretch_here - stretch_there, -np.inf)
+            valid &= np.isfinite(log_J_here - log_J_there)
+            factors = np.where(valid, log_J_here - log_J_there, -np.inf)
         return np.where(valid[:, None], np.column_stack([moved, s[:, -1]]), s), factors
 
 
 class IndependenceMove(emcee.moves.Move):
     """`updates` Metropolis-Hastings updates from a fitted proposal, and at intervals a differential one.
+
+        P(accept x') = min(1, w(x') / w(x)),   w = target / proposal
 
     The proposals do not depend on the walkers, so they are drawn and evaluated in large batches.
     """
@@ -50,9 +61,11 @@ class IndependenceMove(emcee.moves.Move):
         self, target: Target, proposal: Proposal, rng: np.random.Generator, updates: int, thorough: bool
     ) -> None:
         self.target, self.proposal, self.rng = target, proposal, rng
-        self.updates, self.local_every = updates, 2 if thorough else 20
+        self.updates = updates
+        self.local_every = 2 if thorough else 20
         self.local: list[Any] = [DifferentialMove(live_dangerously=True)]
-        self.local += [RidgeMove(target.chart)] * 3 if thorough and target.chart else []
+        if thorough and target.chart:
+            self.local += [RidgeMove(target.chart)] * 3
         self.steps = self.used = self.moved = 0
         self.pool: Pool | None = None
         self.log_weight: Array | None = None
@@ -74,7 +87,8 @@ class IndependenceMove(emcee.moves.Move):
         walkers = len(state.coords)
         self.steps += 1
         if self.steps % self.local_every == 0:
-            state, _ = self.local[self.steps // self.local_every % len(self.local)].propose(model, state)
+            turn = self.steps // self.local_every
+            state, _ = self.local[turn % len(self.local)].propose(model, state)
             self.log_weight = None
         if self.log_weight is None:
             with np.errstate(all="ignore"):
@@ -88,6 +102,7 @@ class IndependenceMove(emcee.moves.Move):
         rows = np.arange(self.used, self.used + needed).reshape(self.updates, walkers)
         self.used += needed
         offered = self.pool.log_weight[rows]
+        # u < w'/w is the same as ln w' - ln u > ln w, and -ln u is exponential.
         thresholds = offered + self.rng.standard_exponential(rows.shape)
         chosen = np.full(walkers, -1)
         for row, weight, threshold in zip(rows, offered, thresholds):

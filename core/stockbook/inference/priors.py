@@ -36,6 +36,7 @@ def _functions(p: spec.Distribution) -> tuple[Function, Function, Function]:
                 lambda u: median * np.exp(sd * special.ndtri(u)),
             )
         case spec.Beta(mean=mean, sd=sd):
+            # The shapes a and b that give this mean and sd.
             size = mean * (1 - mean) / sd**2 - 1
             a, b = mean * size, (1 - mean) * size
             return (
@@ -45,10 +46,10 @@ def _functions(p: spec.Distribution) -> tuple[Function, Function, Function]:
             )
         case spec.ScaledBeta(mean=mean, sd=sd, lower=low, upper=high):
             span = high - low
-            density, below, quantile = _functions(spec.Beta(mean=(mean - low) / span, sd=sd / span))
+            density, cdf, quantile = _functions(spec.Beta(mean=(mean - low) / span, sd=sd / span))
             return (
                 lambda x: density((x - low) / span) - math.log(span),
-                lambda x: below((x - low) / span),
+                lambda x: cdf((x - low) / span),
                 lambda u: low + span * quantile(u),
             )
         case spec.Gamma(shape=a, rate=b):
@@ -57,7 +58,7 @@ def _functions(p: spec.Distribution) -> tuple[Function, Function, Function]:
                 lambda x: special.gammainc(a, b * x),
                 lambda u: special.gammaincinv(a, u) / b,
             )
-        case spec.GammaPrecision(shape=a, rate=b):
+        case spec.GammaPrecision(shape=a, rate=b):  # 1/x^2 ~ Gamma(a, b)
             return (
                 lambda x: -(2 * a + 1) * np.log(x) - b / x**2 + a * math.log(b) - math.lgamma(a) + math.log(2),
                 lambda x: special.gammaincc(a, b / x**2),
@@ -66,7 +67,12 @@ def _functions(p: spec.Distribution) -> tuple[Function, Function, Function]:
 
 
 class Distribution:
-    """A prior, cut off at its own limits and at those of the quantity."""
+    """A prior, cut off at its own limits and at those of the quantity.
+
+        density(x) = f(x) / mass,   mass = cdf(upper) - cdf(lower)
+
+    f and cdf are those of the whole distribution. x and the limits are in the quantity's own unit.
+    """
 
     def __init__(self, prior: spec.Distribution, lower: float = 0.0, upper: float = math.inf) -> None:
         self.spec = prior
@@ -90,10 +96,12 @@ class Distribution:
             return np.where(inside, self._log_density(x) - math.log(self.mass), -np.inf)
 
     def share_below(self, x: float) -> float:
+        """(cdf(x) - cdf(lower)) / mass, for an x within the limits."""
         with np.errstate(all="ignore"):
             return float((self._cdf(np.asarray(x)) - self._below) / self.mass)
 
     def quantile(self, share: Array | float) -> Array:
+        """The x at which cdf(x) = cdf(lower) + share mass."""
         with np.errstate(all="ignore"):
             return np.clip(self._quantile(self._below + np.asarray(share) * self.mass), self.lower, self.upper)
 
@@ -132,11 +140,15 @@ class Parameters:
         return {name: found[name] if name in found else np.full(len(coordinates), p) for name, p in self.priors.items()}
 
     def coordinates(self, values: Mapping[str, Array]) -> Array:
+        """The inverse of `values`: (n, free), each column ln x, or x if it is signed."""
         columns = [values[name] if name in self.signed else np.log(values[name]) for name in self.free]
         return np.column_stack(columns)
 
     def log_prior(self, values: Mapping[str, Array]) -> Array:
-        """The density of the coordinates, so with the Jacobian of each logarithm."""
+        """The log density of the coordinates, (n,): the sum of ln prior(x) + ln x over the free parameters.
+
+        ln x is the Jacobian of the logarithm, so a signed parameter has none.
+        """
         total = np.zeros(len(next(iter(values.values()))))
         for name, prior in self.free.items():
             total += prior.log_density(values[name])

@@ -9,7 +9,7 @@ from stockbook.inference.priors import Parameters
 from stockbook.models.dynamics import Dynamics, simulate
 from stockbook.models.indices import Observations
 
-Values = dict[str, Array]
+Values = dict[str, Array]  # n draws of each parameter, by name
 FEWEST_OBSERVATIONS = 3
 
 
@@ -30,8 +30,10 @@ class Area:
 
 @dataclass(frozen=True)
 class StatusPrior:
+    """ln(quantity in that year) ~ Normal(ln median, sdlog^2)."""
+
     year: int  # years since the first catch
-    quantity: str
+    quantity: str  # B_K, B_Bmsy or F_Fmsy
     median: float
     sdlog: float
 
@@ -39,7 +41,7 @@ class StatusPrior:
 @dataclass(frozen=True)
 class Process:
     fixed_sd: Array  # (T+1,) NaN where the estimated sd applies
-    catch_sd: float = 0.0
+    catch_sd: float = 0.0  # of ln(true catch / reported catch)
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class ProductionModel:
     areas: tuple[Area, ...] = (Area(),)
     low_biomass: float = 0.0
     covariate: Array = field(default_factory=lambda: np.zeros(1))  # standardised; runs on into the projection
-    acts_on: str = ""
+    acts_on: str = ""  # r, K or q, if the covariate acts on any
     schedule: Array = field(default_factory=lambda: np.zeros(1))  # exchange by year, unless it is a parameter
     routes: Array = field(default_factory=lambda: np.zeros((1, 1)))
     process: Process | None = None
@@ -80,6 +82,7 @@ class ProductionModel:
         )
 
     def start(self, values: Values) -> Array:
+        """The first biomass (n, A): share K initial_depletion, or share initial_biomass."""
         return np.column_stack(
             [values[a.initial] * a.share * (values[a.K] if a.initial_is_relative else 1) for a in self.areas]
         )
@@ -89,14 +92,18 @@ class ProductionModel:
         return simulate(self.dynamics(values), self.start(values), self.catch)[0]
 
     def log_seen(self, values: Values, biomass: Array, observations: Observations | None = None) -> Array:
-        """ln(expected index / q) for each observation, (n, N)."""
+        """ln(expected index / q) = ln B + effect z, for each observation: (n, N) from `biomass` (n, A, T+1).
+
+        The second term is there only if the covariate z acts on q.
+        """
         observations = observations or self.observations
-        seen = observations.log_seen(biomass)
+        log_biomass = observations.log_seen(biomass)
         if self.acts_on == "q":
-            seen += values["effect"][:, None] * self.covariate[observations.year]
-        return seen
+            log_biomass += values["effect"][:, None] * self.covariate[observations.year]
+        return log_biomass
 
     def log_expected(self, values: Values, biomass: Array, observations: Observations | None = None) -> Array:
+        """ln(expected index) = ln q + `log_seen`, (n, N)."""
         log_q = np.log(stack(values, self.q))[:, (observations or self.observations).index]
         return log_q + self.log_seen(values, biomass, observations)
 
@@ -112,7 +119,7 @@ class ProductionModel:
 
 
 def stack(values: Values, names: tuple[str, ...]) -> Array:
-    """(n, len(names))."""
+    """The named parameters side by side, (n, len(names))."""
     return np.array([values[name] for name in names]).reshape(len(names), len(values["m"])).T.copy()
 
 

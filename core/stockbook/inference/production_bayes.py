@@ -24,10 +24,15 @@ PARTICLES = 16
 
 
 def posterior(model: ProductionModel) -> Target:
-    """Its quantities are the parameters, `biomass` and `catch`."""
-    return (
-        _StateSpace(model, state_smoother.integrate, 1).target() if model.process else _ObservationError(model).target()
-    )
+    """ln posterior = ln prior + ln L(indices) - 500 sum(d^2), with the priors and penalties of Winker et al. (2018).
+
+    d is the log distance of a quantity beyond its soft limits. L is that of `models.indices`, or with process error
+    that of `models.state_space`. The target's quantities are the parameters, `final_depletion`, `biomass` (n, A, T+1)
+    and `catch` (n or 1, A, T).
+    """
+    if model.process:
+        return _StateSpace(model, state_smoother.integrate, 1).target()
+    return _ObservationError(model).target()
 
 
 def _start(model: ProductionModel, q_offset: LogNormal) -> Parameters:
@@ -50,8 +55,8 @@ def _soft_penalty(values: Array, limits: tuple[float, float]) -> Array:
 def _log_prior(model: ProductionModel, values: Values) -> Array:
     total = model.parameters.log_prior(values)
     for quantity, names in (("sigma", model.sigma), ("process_sd", ("process_sd",))):
-        for name in names if quantity in model.soft_limits else ():
-            if name in model.parameters.free:
+        for name in names:
+            if quantity in model.soft_limits and name in model.parameters.free:
                 total += _soft_penalty(values[name], model.soft_limits[quantity])
     return total
 
@@ -103,6 +108,7 @@ class _FinalBiomassChart:
         return charted, np.log(np.abs(np.log(final(log_K + step)) - charted[:, self.column]) / step)
 
     def backward(self, charted: Array) -> Array:
+        """Finds ln K by bisection."""
         final, wanted = self._final(charted), np.exp(charted[:, self.column])
         log_K, step = np.full(len(charted), np.log(self.model.catch.max()) + 2), 4.0
         for _ in range(38):
@@ -123,15 +129,16 @@ class _ObservationError:
         return Target(self.log_density, self.quantities, start, 20_000, components=16, budget=1000, chart=chart)
 
     def _solve(self, coordinates: Array) -> tuple[Values, Array, Array]:
+        """The parameters, the biomass (n, A, T+1) and the residuals ln I - ln(q B), (n, N)."""
         model, observed = self.model, self.model.observations
         values = model.parameters.values(coordinates)
         biomass = model.biomass(values)
-        gaps = observed.log_value - model.log_seen(values, biomass)
-        centres = np.exp(observed.mean_by_index(gaps))
+        implied_log_q = observed.log_value - model.log_seen(values, biomass)
+        centres = np.exp(observed.mean_by_index(implied_log_q))
         for j, name in enumerate(model.q):
             if name in model.parameters.free:
                 values[name] = values[name] * centres[:, j]
-        return values, biomass, gaps - np.log(stack(values, model.q))[:, observed.index]
+        return values, biomass, implied_log_q - np.log(stack(values, model.q))[:, observed.index]
 
     def log_density(self, coordinates: Array, seeds: Array) -> Array:
         model = self.model
@@ -151,6 +158,8 @@ class _ObservationError:
 
 
 class _StateSpace:
+    """`size` is the number of pairs of paths for the smoother, or of particles for the filter."""
+
     def __init__(self, model: ProductionModel, estimator: Callable[..., tuple[Array, Array]], size: int) -> None:
         assert model.process
         self.model, self.estimator, self.size = model, estimator, size
@@ -195,12 +204,13 @@ class _StateSpace:
             other = _StateSpace(self.model, state_filter.integrate, PARTICLES * self.size)
             if (other_noise := other.noise(points)) < 2 * noise:
                 chosen, noise = other, other_noise
-        growth = int(np.clip(noise / (0.15 if attempt else 0.3), 1, 4 if attempt else 8))
-        if growth > 1 and chosen.size < (16 if chosen.estimator is state_smoother.integrate else 8 * PARTICLES):
-            chosen = _StateSpace(self.model, chosen.estimator, chosen.size * growth)
+        factor = int(np.clip(noise / (0.15 if attempt else 0.3), 1, 4 if attempt else 8))
+        if factor > 1 and chosen.size < (16 if chosen.estimator is state_smoother.integrate else 8 * PARTICLES):
+            chosen = _StateSpace(self.model, chosen.estimator, chosen.size * factor)
         return None if chosen is self else chosen.target()
 
     def _values(self, coordinates: Array) -> Values:
+        """The parameters. A free q is searched as q K over its index's geometric mean."""
         values = self.model.parameters.values(coordinates)
         for name, level in zip(self.model.q, self.levels):
             if name in self.model.parameters.free:

@@ -42,15 +42,20 @@ class Fit:
 
 
 def bayesian(model: ProductionModel, rng: np.random.Generator, effective_size: int, near: Fit | None = None) -> Fit:
-    """`near` is a fit of a similar model, whose proposal shortens the warm-up."""
-    alike = near and near.posterior and list(near.model.parameters.free) == list(model.parameters.free)
-    start = near.posterior.proposal if near and near.posterior and alike else None
+    """Posterior draws, at least `effective_size` effective ones if the sampler converges.
+
+    `near` is a fit of a similar model, whose proposal shortens the warm-up.
+    """
+    start = None
+    if near and near.posterior and list(near.model.parameters.free) == list(model.parameters.free):
+        start = near.posterior.proposal
     found = sample(posterior(model), rng, effective_size, start)
     values = {name: found.draws[name] for name in model.parameters.priors}
     return Fit(model, values, found.draws["biomass"], found.draws["catch"], posterior=found)
 
 
 def maximum_likelihood(model: ProductionModel, rng: np.random.Generator, bootstrap: int) -> Fit:
+    """The estimate as draw 0, then those of `bootstrap` refits that can take the catches."""
     likelihood = Likelihood(model)
     optimum = likelihood.maximise(rng)
     values, biomass = likelihood.bootstrap(optimum, bootstrap, rng)

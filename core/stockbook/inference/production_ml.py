@@ -1,7 +1,11 @@
 """Maximum likelihood for a production model without process error.
 
-q has a closed form given the rest, and so has sigma where an index has no known variance. Priors play
-no part, except that a prior's lower and upper limits bound the search.
+q has a closed form given the rest, and so has sigma where an index has no known variance:
+
+    ln q[j] = sum_t w (ln I - ln B) / sum_t w,   w = 1 / variance[j,t]
+    sigma[j]^2 = mean_t residual^2,              residual = ln I - ln(q B)
+
+Priors play no part, except that a prior's lower and upper limits bound the search.
 """
 
 from dataclasses import dataclass
@@ -33,10 +37,10 @@ _RANGES = {
 
 @dataclass(frozen=True)
 class Optimum:
-    point: Array
+    point: Array  # (d,) the searched parameters, as `Parameters.coordinates` gives them
     nll: float
     at_limit: dict[str, float]  # parameters that ended on a limit of the search
-    covariance: Array | None
+    covariance: Array | None  # (d, d) of `point`; None if the Hessian is not positive definite
     starts_agreeing: int
 
 
@@ -44,9 +48,9 @@ class Likelihood:
     def __init__(self, model: ProductionModel) -> None:
         self.model = model
         observed, free = model.observations, model.parameters.free
-        plain = observed.mean_by_index(observed.known_variance) == 0
+        no_known_variance = observed.mean_by_index(observed.known_variance) == 0
         self.solved_q = np.array([name in free for name in model.q])
-        self.solved_sigma = np.array([name in free for name in model.sigma]) & plain
+        self.solved_sigma = np.array([name in free for name in model.sigma]) & no_known_variance
         solved = [*np.array(model.q)[self.solved_q], *np.array(model.sigma)[self.solved_sigma]]
         self.searched = Parameters({**model.parameters.priors, **dict.fromkeys(solved, 1.0)}, model.parameters.signed)
         ranges = {}
@@ -61,18 +65,22 @@ class Likelihood:
         self.low, self.high = self.limits[0], self.limits[1]
 
     def solve(self, points: Array, log_value: Array | None = None) -> tuple[Array, Values, Array, Array]:
-        """The negative log likelihood, all parameters, the biomass and the residuals at `points`."""
+        """The negative log likelihood (n,), all parameters, the biomass (n, A, T+1) and the residuals (n, N).
+
+        `points` is (n, d). One outside the limits is moved on to them, and pays its squared distance. `log_value`
+        (n, N) takes the place of the observed ln I.
+        """
         model, observed = self.model, self.model.observations
         inside = np.clip(points, self.low, self.high)
         values = self.searched.values(inside)
         biomass = model.biomass(values)
         with np.errstate(all="ignore"):
-            gaps = (observed.log_value if log_value is None else log_value) - model.log_seen(values, biomass)
+            implied_log_q = (observed.log_value if log_value is None else log_value) - model.log_seen(values, biomass)
             sigma = stack(values, model.sigma)
             weights = 1 / observed.variance(sigma)
-            centres = observed.mean_by_index(gaps * weights) / observed.mean_by_index(weights)
+            centres = observed.mean_by_index(implied_log_q * weights) / observed.mean_by_index(weights)
             log_q = np.where(self.solved_q, centres, np.log(stack(values, model.q)))
-            residuals = gaps - log_q[:, observed.index]
+            residuals = implied_log_q - log_q[:, observed.index]
             sigma = np.where(self.solved_sigma, np.sqrt(observed.mean_by_index(residuals**2)), sigma)
             nll = -log_likelihood(residuals, observed.variance(sigma)) + ((points - inside) ** 2).sum(axis=1)
             values |= dict(zip(model.q, np.exp(log_q).T)) | dict(zip(model.sigma, sigma.T))
@@ -107,16 +115,19 @@ class Likelihood:
     def bootstrap(self, optimum: Optimum, count: int, rng: np.random.Generator) -> tuple[Values, Array]:
         """The estimate as draw 0, then refits to `count` resamplings of the residuals within each index.
 
-        The residuals are widened by sqrt(N / (N - fitted parameters)), because a fit shrinks them.
+            ln I*[i] = fitted ln I[i] + sd[i] residual[k] / sd[k] sqrt(N / (N - fitted parameters))
+
+        k is a random observation of the same index as i. The root widens the residuals, because a fit shrinks
+        them. Returns the parameters and the biomass (n, A, T+1), without the refits that cannot take the catches.
         """
         observed = self.model.observations
         _, values, _, residuals = self.solve(optimum.point[None])
         sd = np.sqrt(observed.variance(stack(values, self.model.sigma)))[0]
         size = len(sd)
-        scores = residuals[0] / sd * np.sqrt(size / max(size - len(optimum.point) - self.solved_q.sum(), 1))
+        standardised = residuals[0] / sd * np.sqrt(size / max(size - len(optimum.point) - self.solved_q.sum(), 1))
         first = np.searchsorted(observed.index, observed.index)
         picks = first + rng.integers(np.bincount(observed.index)[observed.index], size=(count, size))
-        samples = np.vstack([observed.log_value, observed.log_value - residuals[0] + scores[picks] * sd])
+        samples = np.vstack([observed.log_value, observed.log_value - residuals[0] + standardised[picks] * sd])
         points = np.tile(optimum.point, (count + 1, 1))
         if count:
             points[1:] = minimise(lambda x, i: self.solve(x, samples[i + 1])[0], points[1:], tolerance=1e-6)[0]

@@ -43,6 +43,7 @@ def sample(target: Target, rng: np.random.Generator, wanted: int, start: Proposa
     """Draws whose rank-normalised R-hat is below 1.01 and whose bulk effective size is at least `wanted`.
 
     Each attempt is a fresh chain with a fixed proposal, so adapting between attempts does not bias the draws.
+    If the budget runs out, the last attempt is returned and is not `converged`. `start` is a proposal to warm up from.
     """
     from stockbook.inference.moves import IndependenceMove  # emcee is slow to import, and only a fit needs it
 
@@ -53,12 +54,15 @@ def sample(target: Target, rng: np.random.Generator, wanted: int, start: Proposa
     proposal, pool = refine(target, proposal, pool, rng, 3)
     d = pool.points.shape[1] - 1
     walkers = max(math.ceil(DRAWS_PER_EFFECTIVE * wanted / STEPS), 16, d + 2)
-    points = pool.points[rng.permutation(resample(np.minimum(pool.weights(), 1 / walkers), walkers, rng))]
+    capped = np.minimum(pool.weights(), 1 / walkers)  # so that the walkers start apart
+    points = pool.points[rng.permutation(resample(capped, walkers, rng))]
     updates = int(np.clip(math.ceil(2 * len(pool.points) / pool.effective_size()), 3, 10))
+    # Much of the posterior that the proposal cannot cover is the sign of a thin ridge.
     ridged = (
         target.chart is not None and pool.thin()[1].sum() > 0.002 and pool.effective_size() < 0.6 * len(pool.points)
     )
-    updates *= 3 if ridged else 1
+    if ridged:
+        updates *= 3
     allowed = target.budget * max(wanted, 2000) // (walkers * STEPS)
     attempt, best = 0, math.inf
     while True:
@@ -69,6 +73,7 @@ def sample(target: Target, rng: np.random.Generator, wanted: int, start: Proposa
             draws = target.quantities(flat[:, :-1], flat[:, -1].astype(np.int64))
         posterior = Posterior(draws, walkers, *_diagnose(draws, walkers), wanted, proposal)
         allowed -= updates
+        # About how many times longer the chain would have to be.
         shortfall = max(wanted / min(posterior.ess.values()), (max(posterior.rhat.values()) - 1) / 0.007)
         best = min(best, shortfall)
         hopeless = attempt > 0 and best > HOPELESS
@@ -89,6 +94,7 @@ def sample(target: Target, rng: np.random.Generator, wanted: int, start: Proposa
 
 
 def _diagnose(draws: dict[str, Array], walkers: int) -> tuple[dict[str, float], dict[str, float]]:
+    """R-hat and the bulk effective size of each scalar quantity that varies, with the walkers as chains."""
     from arviz_stats.base import array_stats
 
     rhat, ess = {}, {}

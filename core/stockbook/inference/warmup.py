@@ -49,6 +49,8 @@ class Target:
 
 @dataclass(frozen=True)
 class Defended:
+    """The defensive mixture (1 - DEFENSIVE_SHARE) mixture + DEFENSIVE_SHARE start."""
+
     mixture: Mixture
     start: Proposal
 
@@ -68,9 +70,9 @@ class Defended:
 class Pool:
     """Proposed points, each ending with its seed, and their log densities."""
 
-    points: Array
-    log_target: Array
-    log_weight: Array
+    points: Array  # (n, d + 1)
+    log_target: Array  # (n,)
+    log_weight: Array  # (n,) ln target - ln proposal
 
     @classmethod
     def draw(cls, target: Target, proposal: Proposal, rng: np.random.Generator, count: int) -> "Pool":
@@ -81,6 +83,7 @@ class Pool:
         return cls(points, log_target, np.where(np.isfinite(log_weight), log_weight, -np.inf))
 
     def weights(self, power: float = 1.0) -> Array:
+        """w = (target / proposal)^power, scaled to sum to 1. A power below 1 tempers them."""
         weights = np.exp(power * (self.log_weight - self.log_weight.max()))
         return weights / weights.sum()
 
@@ -91,17 +94,19 @@ class Pool:
         return self.points[found, :-1], weights[found]
 
     def effective_size(self, power: float = 1.0) -> float:
+        """Kish's effective sample size, 1 / sum(w^2)."""
         return float(1 / (self.weights(power) ** 2).sum())
 
 
 def evaluate(target: Target, points: Array) -> Array:
+    """The log density (n,) at `points` (n, d + 1), which end with their seeds; -inf where it is not finite."""
     with np.errstate(all="ignore"):
         values = target.log_density(points[:, :-1], points[:, -1].astype(np.int64))
     return np.where(np.isfinite(values), values, -np.inf)
 
 
 def fit_proposal(target: Target, points: Array, weights: Array, rng: np.random.Generator, most: int) -> Defended:
-    """A proposal for weighted points, with as many components, up to `most`, as their number supports."""
+    """A proposal for `points` (n, d) with `weights` (n,), with as many components as they support, up to `most`."""
     d = points.shape[1]
     size = weights.sum() ** 2 / (weights**2).sum()
     components = int(np.clip(size // (3 * (d + 1) * (d + 2)), 1, most))
@@ -150,7 +155,8 @@ def warm_up(target: Target, rng: np.random.Generator, proposal: Proposal | None 
     best, stalled, settled = -np.inf, 0, 0
     for _ in range(25):
         power = _tempering(pool, min(target.batch / 8, np.isfinite(pool.log_weight).sum() / 2))
-        settled += power == 1
+        if power == 1:
+            settled += 1
         # The mean log weight rises as the proposal closes in, and is steadier than the effective size.
         progress = float(np.quantile(np.maximum(pool.log_weight, -1e300), 0.75))
         stalled = 0 if progress > best + 0.1 else stalled + 1
@@ -184,5 +190,8 @@ def _tempering(pool: Pool, wanted: float) -> float:
     low, high = -30.0, 0.0
     for _ in range(10):
         middle = (low + high) / 2
-        low, high = (middle, high) if pool.effective_size(np.exp(middle)) >= wanted else (low, middle)
+        if pool.effective_size(np.exp(middle)) >= wanted:
+            low = middle
+        else:
+            high = middle
     return float(np.exp(low))

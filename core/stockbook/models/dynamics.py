@@ -2,7 +2,8 @@
 
     B[a,t+1] = (B[a,t] + g(B[a,t]) + sum_b (theta[b,a] B[b,t] - theta[a,b] B[a,t]) - C[a,t]) exp(e[t])
 
-theta[a,b] = exchange[t] routes[a,b] is the share of area a that moves to area b in year t.
+theta[a,b] = exchange[t] routes[a,b] is the share of area a that moves to area b in year t. g is the surplus
+production of `production`, and e is the process deviation. B, K and the catch C share one unit.
 """
 
 import math
@@ -22,10 +23,10 @@ BLOCK = 16
 class Dynamics:
     """Parameters for n draws and A areas. A draws axis of length 1 is shared by all draws."""
 
-    r: Array  # (n, A)
+    r: Array  # (n, A) per year
     K: Array  # (n, A)
     m: Array  # (n,)
-    low_biomass: float = 0.0
+    low_biomass: float = 0.0  # the B/K below which production is cut
     # The covariate z multiplies r and K by exp(effect z). Each is (n,).
     r_effect: Array = field(default_factory=lambda: np.zeros(1))
     K_effect: Array = field(default_factory=lambda: np.zeros(1))
@@ -52,10 +53,12 @@ def simulate(
     harvest: Array | None = None,
     deviations: Array | None = None,
 ) -> tuple[Array, Array]:
-    """Biomass (n, A, T+1) and the catch really taken (n, A, T), from `start` (n, A).
+    """Biomass (n, A, T+1) and the catch really taken (n, A, T), from the biomass `start` (n, A).
 
-    The fishery tries to take `catch` (A, T) plus the share `harvest` (n, T) of the biomass. An area that
-    cannot give it is emptied. `deviations` (n, T) is e.
+        C[a,t] = min(catch[a,t] + harvest[t] B[a,t], all that the area holds after growth and exchange)
+
+    `catch` (A, T) is in biomass, and `harvest` (n, T) is a share of the biomass at the start of the year.
+    `deviations` (n, T) is e. Either of the last two may have one row for all draws.
     """
     d, none = dynamics, np.zeros((1, catch.shape[1]))
     arrays = [start, d.r, d.K, d.m, d.r_effect, d.K_effect, d.covariate, d.exchange, d.routes, catch]
@@ -104,7 +107,7 @@ def _simulate(
                             available += moving * (routes[b, a] * biomass[i, b, t] - routes[a, b] * now)
                     available = available if available > 0.0 else 0.0
                     caught = min(catch[a, t] + harvest[min(i, harvest.shape[0] - 1), t] * now, available)
-                    left, deviation = available - caught, deviations[min(i, deviations.shape[0] - 1), t]
+                    escapement, deviation = available - caught, deviations[min(i, deviations.shape[0] - 1), t]
                     taken[i, a, t] = caught
-                    biomass[i, a, t + 1] = left * math.exp(deviation) if deviation != 0.0 else left
+                    biomass[i, a, t + 1] = escapement * math.exp(deviation) if deviation != 0.0 else escapement
     return biomass, taken

@@ -1,6 +1,7 @@
 """Reference points of areas that exchange fish, all fished at one rate F.
 
 At equilibrium, for every area a:  g_a(B_a) + sum_b (theta[b,a] B_b - theta[a,b] B_a) = F B_a.
+g and theta are as in `dynamics`.
 """
 
 from typing import NamedTuple
@@ -20,14 +21,22 @@ class ConnectedPoints(NamedTuple):
 
 
 def connected_points(r: Array, K: Array, m: Array, exchange: Array, routes: Array) -> ConnectedPoints:
-    """`r` and `K` are (n, A), `m` and `exchange` (n,), and `routes` (A, A)."""
+    """Where the equilibrium yield Y(F) = F sum_a B_a(F) peaks, and where its slope is a tenth of that at F = 0.
+
+    `r` (per year) and `K` (biomass) are (n, A), and `m` is (n,). The yearly share that moves from a to b is
+    theta[a,b] = exchange routes[a,b], with `exchange` (n,) and `routes` (A, A).
+    """
     arrays = (r, K, m, np.broadcast_to(exchange, m.shape), routes)
     return ConnectedPoints(*_points(*map(kernel_array, arrays)))
 
 
 @kernel
 def _settle(r: Array, K: Array, m: float, flow: Array, F: float, B: Array, system: Array) -> float:
-    """Newton's method from above, in place on B. Returns the yield curve's slope, sum(B + F dB/dF)."""
+    """Newton's method from above, in place on B. Returns the yield curve's slope, sum(B + F dB/dF).
+
+    flow[a,b] is the share of area b that area a gains. `system` (A, A+2) is scratch space for the Jacobian and two
+    right-hand sides, which give the Newton step and dB/dF.
+    """
     areas, slope = B.size, 0.0
     for _ in range(60):
         for a in range(areas):
@@ -75,7 +84,8 @@ def _points(r: Array, K: Array, m: Array, exchange: Array, routes: Array) -> tup
         for a in range(areas):
             unfished[i, a] = B[a]
         # F0.1 and then Fmsy: the first F at which the slope falls to a tenth, and to nothing.
-        for which in range(2):
+        # The search strides up from 0 until it first overshoots, and then halves its step each time.
+        for which, share in enumerate((0.1, 1e-9)):
             low, step = 0.0, fastest / m[i] / 8.0
             for a in range(areas):
                 above[a] = unfished[i, a]
@@ -83,7 +93,7 @@ def _points(r: Array, K: Array, m: Array, exchange: Array, routes: Array) -> tup
                 for a in range(areas):
                     B[a] = above[a]
                 slope = _settle(r[i], K[i], m[i], flow, low + step, B, system)
-                if slope > steepest * (0.1 if which == 0 else 1e-9):
+                if slope > steepest * share:
                     low += step
                     for a in range(areas):
                         above[a] = B[a]

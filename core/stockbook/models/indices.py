@@ -2,7 +2,8 @@
 
     ln I[j,t] ~ Normal(ln q[j] + ln B[j,t], known[j,t] + sigma[j]^2)
 
-B[j,t] is the biomass of the areas that index j covers.
+B[j,t] is the biomass of the areas that index j covers, at the start of the year. q is the catchability, in
+index units per unit of biomass. The variance is split into a known and an estimated part, as in Winker et al. (2018).
 """
 
 from dataclasses import dataclass, replace
@@ -19,7 +20,7 @@ class Observations:
 
     index: Array  # (N,) which index
     year: Array  # (N,) years since the first catch
-    log_value: Array  # (N,)
+    log_value: Array  # (N,) ln I
     known_variance: Array  # (N,) from the yearly CV and the fixed sd
     covers: Array  # (J, A) 1 where an index sees an area
 
@@ -33,7 +34,7 @@ class Observations:
         return self.membership / np.maximum(self.membership.sum(axis=0), 1)
 
     def mean_by_index(self, values: Array) -> Array:
-        """(..., N) to (..., J)."""
+        """The mean over each index's observations: (..., N) to (..., J)."""
         return values @ self._averaging
 
     def subset(self, kept: Array) -> "Observations":
@@ -46,16 +47,19 @@ class Observations:
         )
 
     def log_seen(self, biomass: Array) -> Array:
-        """ln of the biomass behind each observation, (n, N), from `biomass` (n, A, T)."""
+        """ln B[j,t] = ln sum_a covers[j,a] B[a,t] for each observation, (n, N), from `biomass` (n, A, T)."""
         if biomass.shape[1] == 1:
             return np.log(biomass[:, 0, self.year])
         return np.log((biomass[:, :, self.year] * self.covers[self.index].T).sum(axis=1))
 
     def variance(self, sigma: Array) -> Array:
-        """(n, N) from `sigma` (n, J)."""
+        """known[j,t] + sigma[j]^2 for each observation, (n, N), from the log-scale sd `sigma` (n, J)."""
         return self.known_variance + (sigma**2)[:, self.index]
 
 
 def log_likelihood(residuals: Array, variance: Array) -> Array:
-    """The normal log density of each row of residuals, with its constant."""
+    """-sum(residual^2 / variance + ln(2 pi variance)) / 2, over the last axis of two arrays (..., N).
+
+    A residual is ln I - ln(q B). This is the density of ln I, so it has no term in sum(ln I).
+    """
     return -0.5 * (residuals**2 / variance + np.log(2 * np.pi * variance)).sum(axis=-1)

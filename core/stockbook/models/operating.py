@@ -25,10 +25,10 @@ FISHING = {
 
 @dataclass(frozen=True)
 class Life:
-    Linf: float
-    k: float
-    M: float
-    L50: float
+    Linf: float  # cm
+    k: float  # von Bertalanffy growth, per year
+    M: float  # natural mortality, per year
+    L50: float  # the lengths at 50% and 95% maturity, cm
     L95: float
 
 
@@ -48,51 +48,62 @@ class Simulated:
 
 
 def simulate_fishery(life: Life, fishing: str, rng: np.random.Generator) -> Simulated:
+    """One history of catches and lengths under the pattern `fishing`, a key of FISHING. In each quarter:
+
+        N[g,a+1] = N[g,a] exp(-Z/4),   Z = M + F selectivity(length[g,a])
+        landed = N F selectivity / Z (1 - exp(-Z/4))
+        N[g,0] = share[g] deviation 4 h depletion / (1 - h + (5h - 1) depletion)
+
+    g is the growth group, a the age in quarters and h the Beverton-Holt steepness. Depletion is the spawning
+    output over its unfished value. It and the lognormal `deviation`, whose mean is 1, are set once a year.
+    """
     quarters = np.arange(int(4 * 7 / life.M) + 4)
     spread = np.linspace(-2.5, 2.5, 11)
     share = np.exp(-(spread**2) / 2) / np.exp(-(spread**2) / 2).sum()
     length = life.Linf * (1 + 0.1 * spread)[:, None] * (1 - np.exp(-life.k * (quarters + 0.5) / 4))
     weight = (length / life.Linf) ** 3
-    eggs = weight / (1 + 19 ** ((life.L50 - length) / (life.L95 - life.L50)))
-    selected = 1 / (1 + 19 ** ((0.9 * life.L50 - length) / (0.2 * life.L50)))
+    fecundity = weight / (1 + 19 ** ((life.L50 - length) / (life.L95 - life.L50)))
+    selectivity = 1 / (1 + 19 ** ((0.9 * life.L50 - length) / (0.2 * life.L50)))
 
     def rates(F: float) -> tuple[Array, Array]:
         """The shares that survive, and that are caught, in a quarter."""
-        Z = life.M + F * selected
-        return np.exp(-Z / 4), F * selected / Z * (1 - np.exp(-Z / 4))
+        Z = life.M + F * selectivity
+        return np.exp(-Z / 4), F * selectivity / Z * (1 - np.exp(-Z / 4))
 
     def per_recruit(F: float) -> tuple[Array, float, float]:
+        """Equilibrium numbers (groups, ages), spawning output and yearly yield, for one recruit a quarter."""
         survive, caught = rates(F)
         numbers = share[:, None] * np.cumprod(survive, axis=1) / survive
-        return numbers, float((numbers * eggs).sum()), float(4 * (numbers * caught * weight).sum())
+        return numbers, float((numbers * fecundity).sum()), float(4 * (numbers * caught * weight).sum())
 
     numbers, unfished, _ = per_recruit(0)
     grid = life.M * np.geomspace(0.1, 6, 200)
-    output, caught = np.array([per_recruit(F)[1:] for F in grid]).T
-    recruits = (4 * STEEPNESS - (1 - STEEPNESS) * unfished / output) / (5 * STEEPNESS - 1)
-    best = (recruits * caught).argmax()
-    course = grid[best] * np.interp(np.linspace(0, 1, YEARS), *FISHING[fishing])
+    spawning, caught = np.array([per_recruit(F)[1:] for F in grid]).T
+    recruits = (4 * STEEPNESS - (1 - STEEPNESS) * unfished / spawning) / (5 * STEEPNESS - 1)
+    at_msy = (recruits * caught).argmax()
+    F_by_year = grid[at_msy] * np.interp(np.linspace(0, 1, YEARS), *FISHING[fishing])
     width = float(f"{life.Linf / 35:.1g}")
     edges = width * np.arange(int(1.3 * life.Linf / width) + 2)
     catch, counts = np.zeros(YEARS), []
-    for year, F in enumerate(course):
-        (survive, taken), landed = rates(F), np.zeros_like(numbers)
-        depletion, luck = (
-            (numbers * eggs).sum() / unfished,
-            np.exp(rng.normal(-(RECRUITMENT_SD**2) / 2, RECRUITMENT_SD)),
-        )
+    for year, F in enumerate(F_by_year):
+        survive, taken = rates(F)
+        landed = np.zeros_like(numbers)
+        depletion = (numbers * fecundity).sum() / unfished
+        deviation = np.exp(rng.normal(-(RECRUITMENT_SD**2) / 2, RECRUITMENT_SD))
         for _ in range(4):
             landed += numbers * taken
             numbers = np.roll(numbers * survive, 1, axis=1)
-            numbers[:, 0] = share * luck * 4 * STEEPNESS * depletion / (1 - STEEPNESS + (5 * STEEPNESS - 1) * depletion)
+            numbers[:, 0] = (
+                share * deviation * 4 * STEEPNESS * depletion / (1 - STEEPNESS + (5 * STEEPNESS - 1) * depletion)
+            )
         catch[year] = (landed * weight).sum()
         if year >= YEARS - SAMPLED_YEARS:
             fish = rng.choice(length.ravel(), SAMPLE_SIZE, p=landed.ravel() / landed.sum())
             counts.append(np.histogram(fish * rng.normal(1, 0.02, SAMPLE_SIZE), edges)[0])
-    truth = {"MSY": 1.0, "Fmsy": grid[best], "SPR": per_recruit(course[-1])[1] / unfished, "B_K": depletion}
-    truth["B_Bmsy"] = depletion * unfished / (recruits * output)[best]
+    truth = {"MSY": 1.0, "Fmsy": grid[at_msy], "SPR": per_recruit(F_by_year[-1])[1] / unfished, "B_K": depletion}
+    truth["B_Bmsy"] = depletion * unfished / (recruits * spawning)[at_msy]
     return Simulated(
-        catch / (recruits * caught)[best],
+        catch / (recruits * caught)[at_msy],
         edges[:-1] + width / 2,
         np.array(counts, float),
         {k: float(v) for k, v in truth.items()},

@@ -3,7 +3,8 @@
     g(B) = r B (1 - (B/K)^(m-1)) / (m-1)
 
 m = 2 is Schaefer's model, and the limit m = 1 is Fox's, g = -r B ln(B/K). Biomass is measured at the
-start of a year, and F = catch / biomass.
+start of a year, and F = catch / biomass. B and K are in the unit of the catch; r and F are per year.
+This is the Pella-Tomlinson curve as Winker et al. (2018) write it.
 """
 
 import math
@@ -44,7 +45,7 @@ def _surplus(biomass: Array, r: Array, K: Array, m: Array, low_biomass: float) -
 
 
 def surplus(biomass: Array, r: Array, K: Array, m: Array, low_biomass: float = 0.0) -> Array:
-    """g(B) for arrays that broadcast together."""
+    """g(B), in biomass a year, for arrays that broadcast together. `low_biomass` is a B/K, as in `growth`."""
     arrays = np.broadcast_arrays(biomass, r, K, m)
     B, r, K, m = (np.array(array, dtype=float).ravel() for array in arrays)
     return _surplus(B, r, K, m, float(low_biomass)).reshape(arrays[0].shape)
@@ -81,9 +82,10 @@ def rate_at_slope(share: Array | float, m: Array) -> Array:
 
 @kernel
 def _rate_at_slope(share: Array, m: Array) -> Array:
+    """By bisection between 0 and Fmsy/r."""
     result = np.empty(m.size)
     for i in range(m.size):
-        if i and m[i] == m[i - 1] and share[i] == share[i - 1]:
+        if i > 0 and m[i] == m[i - 1] and share[i] == share[i - 1]:
             result[i] = result[i - 1]
             continue
         p = m[i] - 1.0 if abs(m[i] - 1.0) >= FOX_WIDTH else FOX_WIDTH / 1000.0

@@ -28,14 +28,23 @@ from stockbook.models.state_space import (
     uniform,
 )
 
-_NOISE, _CENTRE, _SHARE = range(3)
+# Rows of `swarm`, which has one column a particle: standard normals, the mean of x given this year's indices,
+# and the log weight, which becomes the cumulative weight for resampling.
+_NOISE, _CENTRE, _MASS = range(3)
 
 
 @kernel
 def integrate(
     data: StateSpaceData, parameters: Array, log_q: Array, sigma: Array, seeds: Array, count: int, keep: bool
 ) -> tuple[Array, Array]:
-    """The log likelihood of each row of `parameters`, from `count` particles (an even number)."""
+    """The log likelihood (n,) of each row of `parameters`, from `count` particles (an even number), and the paths.
+
+        L = exp(constant) prod_t mean_n w[t,n]
+        w = integral of Normal(x; ln escapement, sd[t]^2) exp(pull x - weight x^2 / 2) dx
+
+    A particle's escapement is P + g(P) - C exp(eta) / K in the year before. Its w also carries the soft limits'
+    penalty on that P. The arguments are described in `state_space`.
+    """
     draws, years = len(parameters), data.catch.size
     result, paths = np.empty(draws), np.zeros((draws if keep else 0, 2, years + 1))
     work, swarm = np.zeros((5, years + 1)), np.zeros((3, count + 2))
@@ -48,44 +57,46 @@ def integrate(
         for t in range(years + 1):
             weight, pull, variance = work[WEIGHT, t], work[PULL, t], work[SD, t] ** 2
             shrink, largest = 1.0 / (1.0 + variance * weight), -math.inf
-            if t and data.catch_sd > 0.0:
+            if t > 0 and data.catch_sd > 0.0:
                 state = fill_normal(state, swarm, _NOISE, count)
             for n in range(count):
-                left, share = p[INITIAL], 0.0
-                if t:
+                escapement, log_weight = p[INITIAL], 0.0
+                if t > 0:
                     now, removed = P[t - 1, n], data.catch[t - 1] / p[K]
                     if data.catch_sd > 0.0:
                         eta[t - 1, n] = data.catch_sd * swarm[_NOISE, n]
                         removed *= math.exp(eta[t - 1, n])
                     rate = growth(now * work[K_SCALE, t - 1], work[R_NOW, t - 1], p[M], data.low_biomass)[0]
-                    left, share = now * (1.0 + rate) - removed, swarm[_SHARE, n]
-                if left > 0.0:
-                    x = math.log(left)
-                    share += shrink * (pull * x - 0.5 * weight * x * x + 0.5 * variance * pull * pull)
-                    swarm[_CENTRE, n], swarm[_SHARE, n] = shrink * (x + variance * pull), share
-                    largest = max(largest, share)
+                    escapement, log_weight = now * (1.0 + rate) - removed, swarm[_MASS, n]
+                if escapement > 0.0:
+                    x = math.log(escapement)
+                    log_weight += shrink * (pull * x - 0.5 * weight * x * x + 0.5 * variance * pull * pull)
+                    swarm[_CENTRE, n], swarm[_MASS, n] = shrink * (x + variance * pull), log_weight
+                    largest = max(largest, log_weight)
                 else:
-                    swarm[_SHARE, n] = -math.inf
+                    swarm[_MASS, n] = -math.inf
             if not largest > -math.inf:
                 total = -math.inf
                 break
             mass = 0.0
             for n in range(count):
-                mass += math.exp(swarm[_SHARE, n] - largest)
-                swarm[_SHARE, n] = mass
+                mass += math.exp(swarm[_MASS, n] - largest)
+                swarm[_MASS, n] = mass
             total += largest + math.log(mass / count * math.sqrt(shrink))
+            # Systematic resampling, then a move with antithetic noise.
             state, offset = uniform(state)
             source = 0
             for n in range(count):
-                while source < count - 1 and swarm[_SHARE, source] < (n + offset) * mass / count:
+                while source < count - 1 and swarm[_MASS, source] < (n + offset) * mass / count:
                     source += 1
                 parent[t, n] = source
             state = fill_normal(state, swarm, _NOISE, count // 2)
             spread = math.sqrt(variance * shrink)
             for n in range(count):
-                x = swarm[_CENTRE, parent[t, n]] + spread * swarm[_NOISE, n // 2] * (1.0 - 2.0 * (n % 2))
+                sign = 1.0 if n % 2 == 0 else -1.0
+                x = swarm[_CENTRE, parent[t, n]] + spread * swarm[_NOISE, n // 2] * sign
                 P[t, n] = math.exp(x)
-                swarm[_SHARE, n] = -0.5 * SOFT_LIMIT_PRECISION * (x - min(max(x, data.log_lower), data.log_upper)) ** 2
+                swarm[_MASS, n] = -0.5 * SOFT_LIMIT_PRECISION * (x - min(max(x, data.log_lower), data.log_upper)) ** 2
         result[i] = total
         if keep and total > -math.inf:
             n = int(uniform(state)[1] * count)

@@ -27,12 +27,18 @@ from stockbook.models.state_space import (
     uniform,
 )
 
+# Further rows of the scratch matrix. In year t: the mode so far; the filtered mean and variance of x[t]; the
+# predicted mean of x[t+1], its slope in x[t] and the variance of that step; the smoother's gain; the variance of
+# x[t] given x[t+1], which `integrate` turns into an sd; and standard normals for x and for eta.
 _X, _MEAN, _VARIANCE, _AHEAD, _SLOPE, _NOISE, _GAIN, _SPREAD, _Z, _U = range(5, 15)
 
 
 @kernel
 def _smooth(data: StateSpaceData, p: Array, work: Array, first: bool) -> float:
-    """One Gauss-Newton step towards the states' mode; returns the largest move."""
+    """One Gauss-Newton step towards the states' mode; returns the largest move.
+
+    A Kalman filter runs forwards on the dynamics linearised at the mode so far, and a smoother runs back.
+    """
     years = data.catch.size
     mean, variance = math.log(p[INITIAL]), work[SD, 0] ** 2
     for t in range(years):
@@ -49,13 +55,13 @@ def _smooth(data: StateSpaceData, p: Array, work: Array, first: bool) -> float:
             work[_X, t] = x
         P = math.exp(x)
         rate, slope = growth(P * work[K_SCALE, t], work[R_NOW, t], p[M], data.low_biomass)
-        left = P * (1.0 + rate) - removed
+        escapement = P * (1.0 + rate) - removed
         # Where little or nothing is left, the logarithm is continued as a straight line.
-        anchor = max(left, 0.1 * max(P, removed))
+        anchor = max(escapement, 0.1 * max(P, removed))
         work[_SLOPE, t] = P * (1.0 + slope) / anchor
         work[_NOISE, t] = work[SD, t + 1] ** 2 + (data.catch_sd * removed / anchor) ** 2
         work[_MEAN, t], work[_VARIANCE, t] = mean, variance
-        mean = math.log(anchor) + (left - anchor) / anchor + work[_SLOPE, t] * (mean - x)
+        mean = math.log(anchor) + (escapement - anchor) / anchor + work[_SLOPE, t] * (mean - x)
         variance = work[_SLOPE, t] ** 2 * variance + work[_NOISE, t]
         work[_AHEAD, t] = mean
         work[_GAIN, t] = work[_SLOPE, t] * work[_VARIANCE, t] / variance
@@ -74,10 +80,10 @@ def _smooth(data: StateSpaceData, p: Array, work: Array, first: bool) -> float:
 def _weigh(data: StateSpaceData, p: Array, work: Array, sign: float, path: Array) -> float:
     """Draws one path backwards into `path` (P, then eta), and returns the part of its log weight that varies."""
     years = data.catch.size
-    total, later = 0.0, 0.0
+    total, x_next = 0.0, 0.0
     for t in range(years - 1, -1, -1):
         z = sign * work[_Z, t]
-        x = work[_MEAN, t] + work[_GAIN, t] * (later - work[_AHEAD, t]) + work[_SPREAD, t] * z
+        x = work[_MEAN, t] + work[_GAIN, t] * (x_next - work[_AHEAD, t]) + work[_SPREAD, t] * z
         beyond = x - min(max(x, data.log_lower), data.log_upper)
         total += x * (work[PULL, t] - 0.5 * work[WEIGHT, t] * x) + 0.5 * (z * z - SOFT_LIMIT_PRECISION * beyond**2)
         P, removed, sd, eta = math.exp(x), data.catch[t] / p[K], work[SD, t + 1], 0.0
@@ -89,25 +95,31 @@ def _weigh(data: StateSpaceData, p: Array, work: Array, sign: float, path: Array
                 # Given both states, eta is nearly normal; draw it from that and correct the weight.
                 lever = data.catch_sd * removed / (available - removed)
                 spread = sd * sd + lever * lever
-                scaled = -lever * (later - math.log(available - removed)) / spread + u * sd / math.sqrt(spread)
+                scaled = -lever * (x_next - math.log(available - removed)) / spread + u * sd / math.sqrt(spread)
                 eta = data.catch_sd * scaled
                 total += 0.5 * (u * u - scaled * scaled + math.log(sd * sd / spread))
             removed *= math.exp(eta)
         if not available > removed:
             return -math.inf
         if t < years - 1:
-            total -= 0.5 * ((later - math.log(available - removed)) / sd) ** 2
+            total -= 0.5 * ((x_next - math.log(available - removed)) / sd) ** 2
         else:
             path[0, years] = available - removed
-        path[0, t], path[1, t], later = P, eta, x
-    return total - 0.5 * ((later - math.log(p[INITIAL])) / work[SD, 0]) ** 2
+        path[0, t], path[1, t], x_next = P, eta, x
+    return total - 0.5 * ((x_next - math.log(p[INITIAL])) / work[SD, 0]) ** 2
 
 
 @kernel
 def integrate(
     data: StateSpaceData, parameters: Array, log_q: Array, sigma: Array, seeds: Array, pairs: int, keep: bool
 ) -> tuple[Array, Array]:
-    """The log likelihood of each row of `parameters`, from `pairs` antithetic pairs of paths."""
+    """The log likelihood (n,) of each row of `parameters`, from `pairs` antithetic pairs of paths, and the paths.
+
+        L = mean_k p(I, x_k, eta_k) / proposal(x_k, eta_k)
+        proposal: x[t] ~ Normal(mean[t] + gain[t] (x[t+1] - ahead[t]), spread[t]^2), from the last year back
+
+    The path that is kept is picked in proportion to its weight. The arguments are described in `state_space`.
+    """
     draws, years = len(parameters), data.catch.size
     result, paths = np.empty(draws), np.zeros((draws if keep else 0, 2, years + 1))
     work, path = np.zeros((15, years + 3)), np.zeros((2, years + 1))
@@ -130,16 +142,17 @@ def integrate(
                 state = fill_normal(state, work, _Z, years + 1)
                 if data.catch_sd > 0.0:
                     state = fill_normal(state, work, _U, years)
-            weight = _weigh(data, p, work, 1.0 - 2.0 * (k % 2), path)
+            sign = 1.0 if k % 2 == 0 else -1.0
+            log_weight = _weigh(data, p, work, sign, path)
             state, pick = uniform(state)
-            if not weight > -math.inf:
+            if not log_weight > -math.inf:
                 continue
-            if weight > largest:
-                total, largest = total * math.exp(largest - weight), weight
-            share = math.exp(weight - largest)
-            total += share
-            if keep and pick * total < share:
-                path[0, years] *= math.exp(work[SD, years] * work[_Z, years] * (1.0 - 2.0 * (k % 2)))
+            if log_weight > largest:
+                total, largest = total * math.exp(largest - log_weight), log_weight
+            weight = math.exp(log_weight - largest)
+            total += weight
+            if keep and pick * total < weight:
+                path[0, years] *= math.exp(work[SD, years] * work[_Z, years] * sign)
                 for t in range(years + 1):
                     paths[i, 0, t], paths[i, 1, t] = path[0, t], path[1, t]
         result[i] = constant + math.log(product) + largest + math.log(total / (2 * pairs)) if total else -math.inf

@@ -4,11 +4,17 @@ With P = B/K and x = ln P:
 
     x[0]   ~ Normal(ln initial, sd[0]^2)
     x[t+1] ~ Normal(ln(P[t] + g(P[t]) - C[t] exp(eta[t]) / K), sd[t+1]^2),   eta[t] ~ Normal(0, catch_sd^2)
+    ln I[j,t] ~ Normal(ln q[j] + ln K + x[t], known_variance + sigma[j]^2)
+
+This is the model of Winker et al. (2018), with no bias correction. A covariate z multiplies r, K or q by
+exp(effect z[t]); P stays relative to the K at z = 0. Every sd is on the log scale.
 
 Each estimator integrates the states out and is unbiased, so a chain that uses it samples the exact
 posterior. Each is a pure function of the parameters and an integer seed, so the states of the draws
 that are kept can be made again afterwards. With `keep` they return one path a draw, (n, 2, T+1):
 P for every year and the one after, and eta.
+
+Both take `parameters` (n, 9), with the columns below; `log_q` and `sigma` (n, J); and `seeds` (n,).
 """
 
 import math
@@ -23,19 +29,20 @@ SOFT_LIMIT_PRECISION = 1000.0  # the log density falls by 500 d^2
 
 # Columns of the parameter matrix.
 R, K, M, INITIAL, PROCESS_SD, R_EFFECT, K_EFFECT, Q_EFFECT, STATUS_MEAN = range(9)
-# The first rows of a scratch matrix, which has one column a year.
+# The first rows of a scratch matrix, which has one column a year: the observations' precision and their
+# precision-weighted sum, the process sd, that year's r, and K over that year's K.
 WEIGHT, PULL, SD, R_NOW, K_SCALE = range(5)
 
 
 class StateSpaceData(NamedTuple):
-    catch: Array  # (T,)
-    covariate: Array  # (T,)
+    catch: Array  # (T,) in the unit of K
+    covariate: Array  # (T,) z
     fixed_sd: Array  # (T+1,) the process sd of each state, or NaN where it is the estimated one
     series: Array  # (N,) which index, as in Observations
-    year: Array
-    log_value: Array
-    known_variance: Array
-    low_biomass: float
+    year: Array  # (N,) years since the first catch
+    log_value: Array  # (N,) ln I
+    known_variance: Array  # (N,)
+    low_biomass: float  # the B/K below which production is cut
     catch_sd: float
     log_lower: float  # soft limits on ln P
     log_upper: float
@@ -54,7 +61,10 @@ def uniform(state: np.uint64) -> tuple[np.uint64, float]:
 
 @kernel
 def fill_normal(state: np.uint64, work: Array, row: int, count: int) -> np.uint64:
-    """Marsaglia's polar method."""
+    """Fills work[row, :count] with standard normals by Marsaglia's polar method, and returns the new state.
+
+    They come in pairs, so an odd `count` writes one more.
+    """
     t = 0
     while t < count:
         state, a = uniform(state)
@@ -70,7 +80,13 @@ def fill_normal(state: np.uint64, work: Array, row: int, count: int) -> np.uint6
 
 @kernel
 def observe(data: StateSpaceData, p: Array, log_q: Array, sigma: Array, work: Array) -> float:
-    """Writes the observations' log density as constant + sum(pull x - weight x^2 / 2); returns the constant."""
+    """Writes the observations' log density as constant + sum_t (pull[t] x[t] - weight[t] x[t]^2 / 2).
+
+        weight[t] = sum_j 1 / variance[j,t],   pull[t] = sum_j implied[j,t] / variance[j,t]
+
+    `implied` = ln(I / (q K)) is the x that one observation points to, and a status prior counts as one more.
+    `p` is a row of the parameters, and `log_q` and `sigma` are (J,). Fills `work`, and returns the constant.
+    """
     for t in range(data.catch.size):
         work[WEIGHT, t] = work[PULL, t] = 0.0
         work[R_NOW, t] = p[R] * math.exp(p[R_EFFECT] * data.covariate[t]) if p[R_EFFECT] != 0.0 else p[R]
@@ -81,11 +97,11 @@ def observe(data: StateSpaceData, p: Array, log_q: Array, sigma: Array, work: Ar
     for i in range(data.series.size):
         j, t = data.series[i], data.year[i]
         weight = 1.0 / (data.known_variance[i] + sigma[j] ** 2)
-        seen = data.log_value[i] - log_q[j] - log_K - p[Q_EFFECT] * data.covariate[t]
+        implied = data.log_value[i] - log_q[j] - log_K - p[Q_EFFECT] * data.covariate[t]
         work[WEIGHT, t] += weight
-        work[PULL, t] += weight * seen
-        constant -= 0.5 * weight * seen * seen
-        product *= weight
+        work[PULL, t] += weight * implied
+        constant -= 0.5 * weight * implied * implied
+        product *= weight  # one logarithm of a product costs less than a sum of logarithms
         if not 1e-100 < product < 1e100:
             constant, product = constant + 0.5 * math.log(product), 1.0
     if data.status_year >= 0:
