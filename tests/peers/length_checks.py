@@ -47,7 +47,9 @@ def compare_lbspr(case, folder):
     s, expected, tolerance = case.settings, case.expected, case.tolerance
     if "SPR" in expected:
         model = (lbspr.GrowthGroups if s["form"] == "gtg" else lbspr.PseudoAges)(
-            lbspr.Biology(*_lbspr_life(s).values(), s["M_length_power"]), np.array(expected["length"], float), "report"
+            lbspr.Biology(*_lbspr_life(s).values(), s["M_length_power"]),
+            np.array(expected["length"], float),
+            lbspr.Variant.PACKAGE_REPORT,
         )
         shares, SPR = model.predict(np.array([[s["SL50"], s["SL95"], s["F_over_M"]]], float))
         assert SPR[0] == pytest.approx(expected["SPR"], abs=tolerance["SPR_abs"])

@@ -1,4 +1,8 @@
-"""LBB's priors, which come from the lengths themselves, and its posterior for one year."""
+"""LBB's priors, which come from the lengths themselves, and its posterior for one year.
+
+The method is that of Froese et al. (2018), and the rules for the priors follow its program. `x` (classes,) holds
+the lower edges of the length classes.
+"""
 
 import math
 from dataclasses import dataclass
@@ -42,14 +46,21 @@ class Derived:
 
 
 def pooled(counts: Array) -> Array:
-    """Years (rows) summed with weights that rise as the root of their size."""
+    """f[j] = sum_year counts[year,j] / sqrt(n[year]), so that a year weighs as the root of its sample size n."""
     return (counts / np.sqrt(counts.sum(axis=1, keepdims=True))).sum(axis=0)
 
 
 def derive(x: Array, counts: Array, supplied: Array, given: Given) -> Derived:
-    """`counts` and `supplied` are (years, classes). Raises NoSupportError if the descending limb is too short."""
+    """The centres of the priors, from the pooled frequency f, scaled to a peak of 1.
+
+        Lc = the midpoint of the first lengths at which f passes 0.1 and 0.9
+        f is in proportion to (1 - x/Linf)^Z_k,   by least squares on the descending limb
+
+    The search starts from Beverton and Holt's Z_k = (Linf - mean length) / (mean length - Lc). `counts` and
+    `supplied`, whether the data list a class, are (years, classes). Raises NoSupportError if the limb is too short.
+    """
     longest = given.Linf or float(np.median([x[row > 0].max() for row in counts]))
-    counts = counts * (x < (given.Linf or np.inf))
+    counts = np.where(x < (given.Linf or np.inf), counts, 0)
     if not counts.any():
         raise NoSupportError
     f = pooled(counts[counts.any(axis=1)])
@@ -75,15 +86,15 @@ def derive(x: Array, counts: Array, supplied: Array, given: Given) -> Derived:
         curve = (1 - x[limb] / (given.Linf or point[1])) ** point[0]
         return curve / curve.sum() - f[limb] / f[limb].sum()
 
-    bounds = ([0.7 * Z_k], [1.3 * Z_k]) if given.Linf else ([0.5 * Z_k, 0.999 * longest], [1.5 * Z_k, 1.2 * longest])
-    found = least_squares(
-        residuals, [Z_k, longest][: len(bounds[0])], bounds=bounds, x_scale="jac", ftol=1e-14, gtol=1e-14
-    )
+    if given.Linf:
+        guess, bounds = [Z_k], ([0.7 * Z_k], [1.3 * Z_k])
+    else:
+        guess, bounds = [Z_k, longest], ([0.5 * Z_k, 0.999 * longest], [1.5 * Z_k, 1.2 * longest])
+    found = least_squares(residuals, guess, bounds=bounds, x_scale="jac", ftol=1e-14, gtol=1e-14)
     Linf = given.Linf or float(found.x[1])
     error = math.sqrt(np.linalg.pinv(found.jac.T @ found.jac)[-1, -1] * 2 * found.cost / (limb.sum() - 2))
-    return Derived(
-        onset, Lc, start, float(found.x[0]), Linf, 0.01 * Linf if given.Linf or not error else min(error, 0.01 * Linf)
-    )
+    Linf_sd = 0.01 * Linf if given.Linf or not error else min(error, 0.01 * Linf)
+    return Derived(onset, Lc, start, float(found.x[0]), Linf, Linf_sd)
 
 
 def classes_to_fit(x: Array, counts: Array, as_program: bool) -> tuple[Array, Array]:
@@ -100,6 +111,11 @@ def classes_to_fit(x: Array, counts: Array, as_program: bool) -> tuple[Array, Ar
 
 
 def priors(x: Array, shares: Array, derived: Derived, given: Given, pile_up: str) -> Parameters:
+    """The priors of NAMES, for a year with the proportions `shares` (classes,). `pile_up` is a key of PILE_UP.
+
+    F_k centres on Z_k - M_k, and alpha on Linf ln(rise) / (Lc - onset), where `rise` is the year's peak over its
+    first proportion above a tenth of that.
+    """
     M_k, Lc = given.M_k or 1.5, given.Lc or 1.02 * derived.Lc
     rise = shares.max() / shares[shares > 0.1 * shares.max()][0]
     alpha = derived.Linf * math.log(max(rise, 1.05)) / (derived.Lc - derived.onset)
@@ -117,7 +133,12 @@ def priors(x: Array, shares: Array, derived: Derived, given: Given, pile_up: str
 def fit_year(
     x: Array, shares: Array, parameters: Parameters, concentration: float, size: int, rng: np.random.Generator
 ) -> Posterior:
-    """The observed proportions are Dirichlet round the predicted ones. The search starts at the mode."""
+    """The posterior for one year, with `size` effective draws. The search starts at the mode.
+
+        shares[1:] ~ Dirichlet(concentration proportions(x, Linf, Lc, alpha, M_k, F_k, pile_up))
+
+    `shares` (classes,) are the observed proportions. The first class is not fitted.
+    """
     log_shares = np.log(shares[1:])
 
     def log_density(points: Array, seeds: Array) -> Array:

@@ -8,7 +8,7 @@ from scipy.special import betaln
 from stockbook.arrays import Array
 from stockbook.inference import intervals
 from stockbook.inference.simplex import minimise
-from stockbook.models.lbspr import Biology, GrowthGroups, PseudoAges
+from stockbook.models.lbspr import Biology, GrowthGroups, PseudoAges, Variant
 
 QUANTITIES = ("SL50", "SL95", "F_M", "SPR")
 
@@ -20,32 +20,43 @@ class Lbspr:
     biology: Biology
     lengths: Array
     counts: Array
-    form: str
-    as_package: bool = False
+    form: str  # groups or ages
+    as_package: bool = False  # whether to follow the LBSPR package's variants
 
     def __post_init__(self) -> None:
         model = GrowthGroups if self.form == "groups" else PseudoAges
-        self.fitting, self.reporting = (
-            model(self.biology, self.lengths, v * self.as_package) for v in ("fit", "report")
-        )
+        if self.as_package:
+            self.fitting = model(self.biology, self.lengths, Variant.PACKAGE_FIT)
+            self.reporting = model(self.biology, self.lengths, Variant.PACKAGE_REPORT)
+        else:
+            self.fitting = self.reporting = model(self.biology, self.lengths)
         self.floor = 1e-6 if self.form == "groups" else 1e-15
-        self.saturated = (self.counts * np.log(self.counts / self.counts.sum(axis=1, keepdims=True) + self.floor)).sum(
-            axis=1
-        )
+        observed = self.counts / self.counts.sum(axis=1, keepdims=True)
+        self.saturated = (self.counts * np.log(observed + self.floor)).sum(axis=1)
 
     def natural(self, points: Array) -> Array:
-        half, rise, F_M = np.exp(np.clip(points, -12, 6)).T
-        return np.column_stack([half * self.biology.Linf, (half + rise) * self.biology.Linf, F_M])
+        """SL50, SL95 and F/M, (n, 3), at `points` (n, 3)."""
+        relative_SL50, relative_delta, F_M = np.exp(np.clip(points, -12, 6)).T
+        return np.column_stack(
+            [relative_SL50 * self.biology.Linf, (relative_SL50 + relative_delta) * self.biology.Linf, F_M]
+        )
 
     def objective(self, points: Array, years: Array) -> Array:
-        """The multinomial deviance over two, times a penalty that keeps SL50 away from Linf."""
-        shares = self.fitting.predict(self.natural(points))[0]
-        deviance = self.saturated[years] - (self.counts[years] * np.log(shares + self.floor)).sum(axis=1)
+        """The LBSPR package's objective (n,), at `points` (n, 3), each for its row `years` (n,) of the counts.
+
+            sum_j counts[j] ln((observed[j] + floor) / (predicted[j] + floor)) (1 + penalty)
+
+        The sum is half the multinomial deviance. The penalty keeps x = SL50/Linf below 1: it is the Beta(5, 0.01)
+        density at x, or x itself from 1 up.
+        """
+        predicted = self.fitting.predict(self.natural(points))[0]
+        deviance = self.saturated[years] - (self.counts[years] * np.log(predicted + self.floor)).sum(axis=1)
         x = np.exp(points[:, 0])
         penalty = np.exp(4 * points[:, 0] - 0.99 * np.log(np.maximum(1 - x, 1e-300)) - betaln(5, 0.01))
         return deviance * (1 + np.where(x < 1, penalty, x))
 
     def quantities(self, points: Array) -> Array:
+        """QUANTITIES, (n, 4), at `points` (n, 3)."""
         natural = self.natural(points)
         return np.column_stack([natural, self.reporting.predict(natural)[1]])
 
@@ -59,7 +70,7 @@ class Lbspr:
         )
 
     def standard_errors(self, year: int, point: Array) -> Array:
-        """NaN if the likelihood has no clear peak."""
+        """Of QUANTITIES, by the delta method at that year's best `point`. NaN if the likelihood has no clear peak."""
         spread = intervals.covariance(
             intervals.hessian(lambda x: self.objective(x, np.full(len(x), year)), point, 1e-3)
         )

@@ -18,11 +18,11 @@ FAILED = 1e10
 
 @dataclass(frozen=True)
 class LimeFit:
-    fixed: Array
-    rho: Array
+    fixed: Array  # (T + 6,) as in `models.lime`
+    rho: Array  # (T,) ln(R / R0)
     nll: float
-    gradient: float
-    agreeing: int
+    gradient: float  # the largest absolute slope, among the effects that are not at a limit
+    agreeing: int  # the starts that came within 0.1 of the best
     estimates: dict[str, Array]
     errors: dict[str, Array] | None  # None if the Hessian is not positive definite
 
@@ -39,19 +39,28 @@ class Lime:
         self.rho, self.hessian = np.zeros(self.years), np.zeros((self.years, self.years))
 
     def marginal(self, fixed: Array, move: bool = False) -> float:
-        """Starts from the last mode that was kept, and with `move` keeps this one."""
+        """The marginal negative log likelihood with all its constants, or FAILED.
+
+        The search for rho starts from the last mode that was kept, and with `move` this one is kept.
+        """
         rho = self.rho.copy()
         value = lime.marginal(self.data, fixed, rho, self.hessian) + self.constant
         if not np.isfinite(value):
             return FAILED
-        self.rho = rho if move else self.rho
+        if move:
+            self.rho = rho
         return value
 
     def selectivity(self, fixed: Array) -> Array:
-        half = np.exp(fixed[lime.SL50])
-        return ogive(self.data.lengths, half, half + np.exp(fixed[lime.RISE]))
+        """The logistic curve through SL50 and SL95 at the midpoints, (bins,)."""
+        SL50 = np.exp(fixed[lime.SL50])
+        return ogive(self.data.lengths, SL50, SL50 + np.exp(fixed[lime.DELTA]))
 
     def spawning_ratio(self, fixed: Array, F: Array) -> Array:
+        """SPR = sum(alive spawning) over its value at F = 0, at each of `F` (k,) per year.
+
+        alive[a+1] = alive[a] exp(-M - F selected[a]),   with the last age a plus group
+        """
         Z = self.data.M + np.append(F, 0)[:, None] * (self.data.length_at_age @ self.selectivity(fixed))
         alive = np.exp(Z - np.cumsum(Z, axis=1))
         alive[:, -1] /= -np.expm1(-Z[:, self.data.plus_age])
@@ -59,7 +68,8 @@ class Lime:
         return output[:-1] / output[-1]
 
     def derived(self, fixed: Array, rho: Array) -> dict[str, Array]:
-        data, half = self.data, np.exp(fixed[[lime.SL50]])
+        """The reported quantities, each (T,) or (1,). B is the spawning biomass over its unfished value."""
+        data, SL50 = self.data, np.exp(fixed[[lime.SL50]])
         B = (lime.linear_forms(data, fixed) @ np.exp(rho))[lime.SPAWNING : 4 * self.years : 4] / data.unfished
         expected = 4 * data.steepness * B[:-1] / (1 - data.steepness + (5 * data.steepness - 1) * B[:-1])
         return {
@@ -68,19 +78,21 @@ class Lime:
             "log_B_K": np.log(B),
             "log_recruitment": rho + fixed[lime.R0],
             "recruitment_deviation": rho - np.log(np.append(1, expected)) + np.exp(2 * fixed[lime.SIGMA_R]) / 2,
-            "SL50": half,
-            "SL95": half + np.exp(fixed[lime.RISE]),
+            "SL50": SL50,
+            "SL95": SL50 + np.exp(fixed[lime.DELTA]),
         } | {f"log_{n}": fixed[[i]] for n, i in zip(("sigma_R", "theta", "R0", "q"), range(-4, 0)) if self.free[i]}
 
     def compositions(self, fixed: Array, rho: Array) -> Array:
-        """(years, bins)."""
+        """The expected shares of the catch at length, (years, bins): sum_a N selected length_at_age, scaled to 1."""
         year, length = np.divmod(np.arange(self.years * len(self.data.lengths)), len(self.data.lengths))
         forms = lime.linear_forms(self.data._replace(cell_year=year.copy(), cell_bin=length.copy()), fixed)
         cells = (forms[4 * self.years :] @ np.exp(rho)).reshape(self.years, -1)
         return cells / cells.sum(axis=1, keepdims=True)
 
     def _start(self, attempt: int, rng: np.random.Generator) -> Array:
-        data, jitter = self.data, rng.normal(0, [0.7, 0.1, 0.3, 0.2, 1]) * bool(attempt)
+        data, jitter = self.data, rng.normal(0, [0.7, 0.1, 0.3, 0.2, 1])
+        if attempt == 0:
+            jitter[:] = 0.0
         mode = data.lengths[np.bincount(data.cell_bin, data.cell_count).argmax()]
         values = np.log([data.M, 0.85 * mode, 0.2 * mode, lime.SIGMA_R_MEDIAN, 0.5]) + jitter
         fixed = np.clip(
@@ -129,6 +141,7 @@ class Lime:
         return intervals.covariance(curvature / step**2)
 
     def fit(self, starts: int, rng: np.random.Generator) -> LimeFit:
+        """The best of `starts` searches, polished by Newton steps. Raises NoSupportError if all fail."""
         found = [self._descend(self._start(attempt, rng)) for attempt in range(starts)]
         fixed, best = min(found, key=lambda pair: pair[1])
         if best >= FAILED:
@@ -153,7 +166,10 @@ class Lime:
         )
 
     def _errors(self, fixed: Array, varied: Array, spread: Array) -> dict[str, Array]:
-        """The variance from the random effects, plus that from the fixed effects with the mode following them."""
+        """Standard errors of the derived quantities g: the root of g_rho' H^-1 g_rho + J' spread J.
+
+        H is the Hessian in rho. J is g's slope in the fixed effects, with the mode of rho following them.
+        """
 
         def flat(fixed: Array, rho: Array) -> Array:
             return np.concatenate(list(self.derived(fixed, rho).values()))

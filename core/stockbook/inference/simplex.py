@@ -17,7 +17,13 @@ Objective = Callable[[Array, Array], Array]
 def minimise(
     objective: Objective, starts: Array, step: Array | float = 0.2, tolerance: float = 1e-9, restarts: int = 1
 ) -> tuple[Array, Array]:
-    """The best point (n, d) and value (n,) of each problem. A restart guards against a flattened simplex."""
+    """The best point (n, d) and value (n,) of each problem, from `starts` (n, d).
+
+    Each step moves the worst corner to centre + reach (centre - worst), where `centre` is the mean of the others:
+    a reach of 1 reflects, 2 expands and +-0.5 contracts. If none helps, the simplex shrinks by half. `step`, one
+    value or (d,), is its first size, and it stops when its values are within `tolerance`. A restart guards against
+    a flattened simplex.
+    """
 
     def evaluate(points: Array, problems: Array) -> Array:
         with np.errstate(all="ignore"):
@@ -45,7 +51,8 @@ def _descend(evaluate: Objective, starts: Array, step: Array | float, tolerance:
         centre = simplex[active, :-1].mean(axis=1)
         direction = centre - simplex[active, -1]
         reflected = evaluate(centre + direction, active)
-        reach = np.where(reflected < f[:, 0], 2.0, np.where(reflected < f[:, -1], 0.5, -0.5))
+        reach = np.where(reflected < f[:, -1], 0.5, -0.5)  # contract, outside or inside
+        reach[reflected < f[:, 0]] = 2.0  # expand
         other = evaluate(centre + reach[:, None] * direction, active)
         reflect = (reflected < f[:, -2]) & ~((reach == 2.0) & (other < reflected))
         moved = reflect | (other < np.minimum(reflected, f[:, -1]))

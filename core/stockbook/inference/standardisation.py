@@ -21,19 +21,28 @@ REFERENCE_RECORDS = 5000
 class Part:
     """One regression. Columns that add nothing have a coefficient and a variance of zero."""
 
-    coefficients: Array
-    covariance: Array
-    residuals: Array
+    coefficients: Array  # (columns,)
+    covariance: Array  # (columns, columns)
+    residuals: Array  # (records,) ln response - X beta; for presence, 0 or 1 less the chance
     dispersion: float
     converged: bool
 
 
 def fit_part(matrix: sparse.csr_array, response: Array, family: str) -> Part:
-    """`family` is lognormal, gamma (with a log link) or presence (logistic)."""
+    """Regresses `response` (records,) on X = `matrix` (records, columns). By `family`:
+
+        lognormal:  ln response ~ Normal(X beta, dispersion)
+        gamma:      mean = exp(X beta),   variance = dispersion mean^2
+        presence:   logit P(response > 0) = X beta,   beta ~ Normal(0, LOGIT_SD^2)
+
+    The covariance is dispersion (X'X)^-1, or for presence (X'WX + 1/LOGIT_SD^2)^-1 with W = chance (1 - chance).
+    """
     products = gram(matrix)
     kept = independent(products)
-    X, products = matrix if kept.all() else matrix[:, np.flatnonzero(kept)], products[np.ix_(kept, kept)]
-    freedom, options = max(len(response) - kept.sum(), 1), {"fit_intercept": False, "solver": "newton-cholesky"}
+    X = matrix if kept.all() else matrix[:, np.flatnonzero(kept)]
+    products = products[np.ix_(kept, kept)]
+    freedom = max(len(response) - kept.sum(), 1)
+    options = {"fit_intercept": False, "solver": "newton-cholesky"}
     with warnings.catch_warnings(record=True, action="always") as raised:
         if family == "presence":
             beta = LogisticRegression(C=LOGIT_SD**2, tol=1e-8, **options).fit(X, response > 0).coef_[0]
@@ -47,7 +56,8 @@ def fit_part(matrix: sparse.csr_array, response: Array, family: str) -> Part:
                 model.coef_ = beta
                 beta = model.fit(X, response).coef_
             residuals = np.log(response) - X @ beta
-            dispersion = float(np.sum((np.expm1(residuals) if family == "gamma" else residuals) ** 2) / freedom)
+            pearson = np.expm1(residuals) if family == "gamma" else residuals
+            dispersion = float(np.sum(pearson**2) / freedom)
     coefficients, covariance = np.zeros(len(kept)), np.zeros((len(kept), len(kept)))
     coefficients[kept], covariance[np.ix_(kept, kept)] = beta, dispersion * np.linalg.inv(products)
     converged = not any(issubclass(warning.category, ConvergenceWarning) for warning in raised or [])
@@ -65,10 +75,15 @@ class Standardised:
 def standardise(
     matrix: sparse.csr_array, rate: Array, weights: Array, years: int, family: str, delta: bool
 ) -> Standardised:
-    """The last columns of `matrix` are the cells, by year and then by level; `weights` has one value a level.
+    """The yearly index from the catch rates `rate` (records,), and the covariance of its log by the delta method.
 
-    A year's index is the rate that the model expects over one fixed set of records, drawn evenly from all
-    years, had they been made in that year. So a change in where or by whom fishing is done cannot move it.
+        index[year] = sum_level weights[level] mean_records chance exp(X beta)
+
+    `chance` is that of a catch above zero if `delta`, and otherwise 1. A lognormal index is also multiplied by
+    exp(dispersion / 2). The last columns of `matrix` are the cells, by year and then by level.
+
+    The mean is over one fixed set of records, drawn evenly from all years, as if they had been made in that year
+    and level. So a change in where or by whom fishing is done cannot move the index.
     """
     caught = rate > 0
     positive = fit_part(matrix if caught.all() else matrix[np.flatnonzero(caught)], rate[caught], family)
@@ -82,11 +97,10 @@ def standardise(
         chance = expit(levels[1] + presence.coefficients[column]) if presence else 1.0
         expected = weights[level] * chance * np.exp(levels[0] + positive.coefficients[column]) / reference.shape[0]
         index[year] += expected.sum()
-        for slope, pull in zip(slopes, (expected, expected * (1 - chance))):
-            slope[year, :others] += pull @ reference
-            slope[year, column] = pull.sum()
+        for slope, derivative in zip(slopes, (expected, expected * (1 - chance))):
+            slope[year, :others] += derivative @ reference
+            slope[year, column] = derivative.sum()
     slopes /= index[:, None]
     covariance = np.sum([slope @ part.covariance @ slope.T for slope, part in zip(slopes, parts)], axis=0)
-    return Standardised(
-        positive, presence, np.log(index) + (positive.dispersion / 2 if family == "lognormal" else 0), covariance
-    )
+    bias_correction = positive.dispersion / 2 if family == "lognormal" else 0
+    return Standardised(positive, presence, np.log(index) + bias_correction, covariance)

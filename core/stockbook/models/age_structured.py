@@ -1,9 +1,11 @@
-"""The age-structured model of SSS, with Beverton-Holt recruitment in the same year.
+"""The age-structured model of SSS (Cope 2013), with Beverton-Holt recruitment in the same year.
 
     N[t,0] = 4 h R0 S[t] / ((1-h) S0 + (5h-1) S[t]),   S[t] = sum(spawning N[t])
     C[t] = sum(weight N[t] F s / Z (1 - exp(-Z))),      Z = M + F[t] s
+    N[t+1,a+1] = N[t,a] exp(-Z)
 
-The last age is a plus group. The stock's size is given as its unfished biomass, sum(weight N).
+h is the steepness and s the selectivity; M and F are per year. The last age is a plus group.
+The stock's size is given as its unfished biomass, sum(weight N).
 """
 
 import math
@@ -20,6 +22,8 @@ R0, S0, FMSY, MSY, SMSY, OFL = range(6)
 
 
 class Schedules(NamedTuple):
+    """Each is (ages,), from age 0."""
+
     spawning: Array  # output of one fish at the start of the year
     weight: Array  # in the catch
     selectivity: Array
@@ -37,11 +41,11 @@ def _fish(ages: Schedules, M: float, F: float, numbers: Array, survival: Array) 
         e *= e
         e *= e
         e *= e
-        left, inverse = natural * e * e, 1.0 / (M + F * s)
+        surviving, inverse = natural * e * e, 1.0 / (M + F * s)
         exposed = ages.weight[a] * numbers[a] * s * inverse
-        survival[a] = left
-        caught += exposed * (1.0 - left)
-        slope += exposed * ((1.0 - left) * M * inverse + F * s * left)
+        survival[a] = surviving
+        caught += exposed * (1.0 - surviving)
+        slope += exposed * ((1.0 - surviving) * M * inverse + F * s * surviving)
     return F * caught, slope
 
 
@@ -53,10 +57,10 @@ def _per_recruit(ages: Schedules, M: float, F: float, numbers: Array, survival: 
     for a in range(1, numbers.size):
         numbers[a] = numbers[a - 1] * survival[a - 1]
     numbers[-1] /= 1.0 - survival[-1]
-    output = 0.0
+    spawning = 0.0
     for a in range(numbers.size):
-        output += ages.spawning[a] * numbers[a]
-    return output, _fish(ages, M, F, numbers, survival)[0]
+        spawning += ages.spawning[a] * numbers[a]
+    return spawning, _fish(ages, M, F, numbers, survival)[0]
 
 
 @kernel
@@ -73,7 +77,9 @@ def _project(
     path[0] = 1.0
     for t in range(catch.size):
         wanted = catch[t] / recruits  # numbers are per unfished recruit
-        F = F * catch[t] / catch[t - 1] if t and catch[t - 1] > 0.0 and F * catch[t] < catch[t - 1] else 0.0
+        # Newton's method starts from last year's F, scaled by the change in catch, if that is below 1.
+        previous = catch[t - 1] if t > 0 else 0.0
+        F = F * catch[t] / previous if previous > 0.0 and F * catch[t] < previous else 0.0
         for _ in range(50):
             caught, slope = _fish(ages, M, F, numbers, survival)
             if abs(caught - wanted) <= 1e-6 * wanted:
@@ -81,13 +87,13 @@ def _project(
             if F >= HIGHEST_F and caught < wanted:
                 return 0.0
             F = min(max(F + (wanted - caught) / slope, 0.0), HIGHEST_F)
-        oldest, output = numbers[-1] * survival[-1], 0.0
+        oldest, spawning = numbers[-1] * survival[-1], 0.0
         for a in range(numbers.size - 1, 0, -1):
             numbers[a] = numbers[a - 1] * survival[a - 1]
         numbers[-1] += oldest
         for a in range(1, numbers.size):
-            output += ages.spawning[a] * numbers[a]
-        path[t + 1] = x = output / (unfished - ages.spawning[0])
+            spawning += ages.spawning[a] * numbers[a]
+        path[t + 1] = x = spawning / (unfished - ages.spawning[0])
         numbers[0] = 4.0 * h * x / (1.0 - h + (5.0 * h - 1.0) * x)
     return recruits
 
@@ -97,14 +103,22 @@ def _equilibrium(
     ages: Schedules, M: float, h: float, F: float, unfished: float, numbers: Array, survival: Array
 ) -> tuple[float, float]:
     """Yield and spawning output, per unfished recruit."""
-    output, caught = _per_recruit(ages, M, F, numbers, survival)
-    recruits = (4.0 * h * output - (1.0 - h) * unfished) / ((5.0 * h - 1.0) * output)
-    return recruits * caught, recruits * output
+    spawning, caught = _per_recruit(ages, M, F, numbers, survival)
+    recruits = (4.0 * h * spawning - (1.0 - h) * unfished) / ((5.0 * h - 1.0) * spawning)
+    return recruits * caught, recruits * spawning
 
 
 @kernel
 def run(ages: Schedules, M: Array, h: Array, size: Array, catch: Array, points: bool) -> tuple[Array, Array]:
-    """The paths of S/S0 (draws, T+1), NaN where a catch cannot be taken; with `points`, also the results (draws, 6)."""
+    """The paths of S/S0 (draws, T+1), NaN where a catch cannot be taken; with `points`, also the results (draws, 6).
+
+    `M`, `h` and `size` are (draws,), and `catch` (T,) is in the unit of `size`. With phi(F) the spawning output per
+    recruit, Fmsy maximises the yield per recruit times the equilibrium recruitment
+
+        R(F) = R0 (4 h phi(F) - (1-h) phi(0)) / ((5h-1) phi(F))
+
+    The OFL is the catch at Fmsy in the year after the last catch.
+    """
     paths, results = np.full((M.size, catch.size + 1), np.nan), np.full((M.size, 6), np.nan)
     numbers, spare, survival = np.ones(ages.weight.size), np.ones(ages.weight.size), np.ones(ages.weight.size)
     for i in range(M.size):
@@ -121,9 +135,9 @@ def run(ages: Schedules, M: Array, h: Array, size: Array, catch: Array, points: 
                     low = F
                 else:
                     high = F
-            caught, output = _equilibrium(ages, M[i], h[i], low, unfished, spare, survival)
+            caught, spawning = _equilibrium(ages, M[i], h[i], low, unfished, spare, survival)
             results[i, R0], results[i, S0], results[i, FMSY] = recruits, recruits * unfished, low
-            results[i, MSY], results[i, SMSY] = recruits * caught, recruits * output
+            results[i, MSY], results[i, SMSY] = recruits * caught, recruits * spawning
             results[i, OFL] = recruits * _fish(ages, M[i], low, numbers, survival)[0]
     return paths, results
 
@@ -132,7 +146,10 @@ def run(ages: Schedules, M: Array, h: Array, size: Array, catch: Array, points: 
 def solve_size(
     ages: Schedules, M: Array, h: Array, depletion: Array, year: int, catch: Array, smallest: float, largest: float
 ) -> Array:
-    """The unfished biomass that comes closest to each depletion in `year`, from above."""
+    """The unfished biomass (draws,) at which S[year]/S0 comes closest to `depletion` (draws,), from above.
+
+    By bisection between `smallest` and `largest`. `year` counts from the first catch, and the rest is as in `run`.
+    """
     found, path = np.empty(M.size), np.empty(catch.size + 1)
     numbers, survival = np.ones(ages.weight.size), np.ones(ages.weight.size)
     for i in range(M.size):

@@ -25,6 +25,7 @@ class Term:
 
 
 def one_hot(codes: Array, count: int) -> sparse.csr_array:
+    """(records, count): 1 in the column that each record's code names."""
     return sparse.csr_array(
         (np.ones(len(codes)), codes.astype(np.int32), np.arange(len(codes) + 1, dtype=np.int32)), (len(codes), count)
     )
@@ -37,6 +38,7 @@ def _supported(matrix: sparse.csr_array, least: float) -> Array:
 
 
 def factor(name: str, levels: Array, codes: Array) -> Term:
+    """A column for each of `levels` but the commonest. `codes` (records,) gives each record's position in them."""
     matrix = one_hot(codes, len(levels))
     kept = _supported(matrix, 0)
     return Term(name, matrix[:, kept], levels, one_hot(np.arange(len(levels)), len(levels))[:, kept])
@@ -49,14 +51,16 @@ def _basis(x: Array, at: Array, pieces: int, degree: int) -> sparse.csr_array:
 
 
 def smooth(name: str, x: Array, pieces: int) -> Term:
+    """f(x) = sum_k beta[k] B_k(x), for `x` (records,): cubic B-splines B_k on up to `pieces` pieces, unpenalised."""
     grid, matrix = np.linspace(np.quantile(x, 0.01), np.quantile(x, 0.99), 50), _basis(x, x, pieces, 3)
     kept = _supported(matrix, 0)
     return Term(name, matrix[:, kept], grid, _basis(x, grid, pieces, 3)[:, kept])
 
 
 def surface(name: str, x: Array, y: Array, pieces: int) -> Term:
-    """The tensor product of quadratic splines."""
+    """f(x, y) = sum_jk beta[j,k] B_j(x) B_k(y), for `x` and `y` (records,), with quadratic B-splines."""
     a, b = _basis(x, x, pieces, 2), _basis(y, y, pieces, 2)
+    # A record touches three splines of each basis, so nine of their products.
     values = a.data.reshape(-1, 3, 1) * b.data.reshape(-1, 1, 3)
     columns = a.indices.reshape(-1, 3, 1) * b.shape[1] + b.indices.reshape(-1, 1, 3)
     rows = np.arange(0, values.size + 1, 9, dtype=np.int32)
@@ -67,7 +71,7 @@ def surface(name: str, x: Array, y: Array, pieces: int) -> Term:
 
 
 def gram(matrix: sparse.csr_array, weights: Array | None = None) -> Array:
-    """X'WX, in slices to bound the memory."""
+    """X'WX for X = `matrix` (records, columns) and W = diag(`weights`), in slices to bound the memory."""
     total = np.zeros((matrix.shape[1], matrix.shape[1]))
     for start in range(0, matrix.shape[0], 100_000):
         part = matrix[start : start + 100_000]
@@ -76,7 +80,7 @@ def gram(matrix: sparse.csr_array, weights: Array | None = None) -> Array:
 
 
 def independent(products: Array) -> Array:
-    """Whether each column adds something to those before it, given X'X."""
+    """Whether each column adds something to those before it: whether its pivot in `products` = X'X is above zero."""
     left, kept = products.copy(), np.zeros(len(products), bool)
     for j in range(len(products)):
         if left[j, j] > 1e-8 * products[j, j]:

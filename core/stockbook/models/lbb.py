@@ -1,6 +1,7 @@
-"""LBB: lengths in the catch from Linf, selectivity, M/k and F/k, and the biomass that those imply.
+"""LBB (Froese et al. 2018): lengths in the catch from Linf, selectivity, M/k and F/k, and the biomass they imply.
 
-Lengths x are the lower edges of classes. Selectivity is 1 / (1 + exp(-alpha (x - Lc) / Linf)).
+Lengths x are the lower edges of classes, in the unit of Linf and Lc. M_k and F_k are natural and fishing
+mortality over the von Bertalanffy k.
 """
 
 import numpy as np
@@ -10,25 +11,39 @@ from stockbook.arrays import Array
 
 
 def selectivity(x: Array, Linf: Array | float, Lc: Array | float, alpha: Array | float) -> Array:
+    """1 / (1 + exp(-alpha (x - Lc) / Linf)): 0.5 at Lc, and steeper as alpha, which has no unit, grows."""
     return expit(alpha * (x - Lc) / Linf)
 
 
 def proportions(x: Array, Linf: Array, Lc: Array, alpha: Array, M_k: Array, F_k: Array, pile_up: Array) -> Array:
-    """(n, classes - 1), for every class but the first. Parameters are (n, 1).
+    """The catch's proportions (n, classes - 1), for every class in `x` but the first. Parameters are (n, 1).
 
-    With `pile_up` at 1, a class holds the fish that stand in it, and not those that pass its edge.
+        Z_k[j] = M_k + F_k selected[j],   with the selectivity midway between x[j-1] and x[j]
+        N[j] = N[j-1] ((Linf - x[j]) / (Linf - x[j-1]))^Z_k[j]
+        caught[j] = selected[j] ((1 - pile_up) N[j] + pile_up (N[j-1] - N[j]) / Z_k[j])
+
+    With `pile_up` at 1, a class holds the fish that stand in it, and not those that pass its edge. That term comes
+    from the LBB program, and is later than the paper.
     """
     selected = selectivity((x[1:] + x[:-1]) / 2, Linf, Lc, alpha)
-    Z = M_k + F_k * selected
-    step = Z * np.diff(np.log(Linf - x), axis=1)
+    Z_k = M_k + F_k * selected
+    step = Z_k * np.diff(np.log(Linf - x), axis=1)
     passing = np.exp(np.cumsum(step, axis=1))
-    caught = selected * passing * (1 - pile_up + pile_up * np.expm1(-step) / Z)
+    caught = selected * passing * (1 - pile_up + pile_up * np.expm1(-step) / Z_k)
     return caught / caught.sum(axis=1, keepdims=True)
 
 
 def depletion(supplied: Array, Linf: float, Lc: float, alpha: float, M_k: float, F_k: float) -> tuple[float, float]:
-    """Exploited biomass over its unfished value, and the relative yield per recruit, on the grid of `supplied`
-    lengths.
+    """B/B0, the exploited biomass over its unfished value, and the relative yield per recruit.
+
+    With y = 1 - x/Linf, the selectivity s, and the share that has survived fishing to the end of class i:
+
+        survival[i] = survival[i-1] (y[i+1] / y[i])^(F_k s)
+        caught = sum F_M s / (1 + F_M s) (mass(y[i], Z_k) survival[i-1] - mass(y[i+1], Z_k) survival[i])
+        B/B0 = caught / (F_M sum s (mass(y[i], M_k) - mass(y[i+1], M_k)))
+
+    The yield is `caught`, cut in proportion below B/B0 = 0.25. The sums run up to Linf at the spacing of the
+    `supplied` lengths, from the first of them that is at least 1% selected.
     """
     first = supplied[min(int(np.searchsorted(supplied, Lc - 4.59 * Linf / alpha)), len(supplied) - 1)]
     x = np.arange(first, max(Linf, first) + 1e-9, np.median(np.diff(supplied)))
@@ -38,8 +53,10 @@ def depletion(supplied: Array, Linf: float, Lc: float, alpha: float, M_k: float,
     def mass(y: Array, z: Array | float) -> Array:
         return y**M_k * (1 - 3 * y * z / (z + 1) + 3 * y**2 * z / (z + 2) - y**3 * z / (z + 3))
 
-    after, Z, F_M = np.append(y[1:], 0.0), M_k + F_k * s, F_k / M_k
-    left = np.cumprod((after / y) ** (F_k * s))
-    caught = np.sum(F_M * s / (1 + F_M * s) * (mass(y, Z) * np.append(1, left[:-1]) - mass(after, Z) * left))
-    ratio = float(caught / (F_M * np.sum(s * (mass(y, M_k) - mass(after, M_k)))))
-    return ratio, float(caught) * min(1, 4 * ratio)
+    y_next, Z_k, F_M = np.append(y[1:], 0.0), M_k + F_k * s, F_k / M_k
+    survival = np.cumprod((y_next / y) ** (F_k * s))
+    caught = np.sum(
+        F_M * s / (1 + F_M * s) * (mass(y, Z_k) * np.append(1, survival[:-1]) - mass(y_next, Z_k) * survival)
+    )
+    B_B0 = float(caught / (F_M * np.sum(s * (mass(y, M_k) - mass(y_next, M_k)))))
+    return B_B0, float(caught) * min(1, 4 * B_B0)

@@ -1,5 +1,13 @@
 """LIME's joint likelihood, and its Laplace approximation over the recruitment deviations.
 
+The model is that of Rudd and Thorson (2018). In year t and at age a, with rates per year:
+
+    N[t+1,a+1] = N[t,a] exp(-Z),   Z = M + F[t] selected[a]
+    N[t,0] = R0 4 h B / (1 - h + (5h - 1) B) exp(deviation[t] - sigma_R^2 / 2)
+
+h is the steepness, and B last year's spawning biomass over its unfished value. The last age is a plus group.
+The first year is an equilibrium at F[0], whose recruitment is R0 exp(deviation[0] - sigma_R^2 / 2).
+
 Given the fixed effects, every prediction is a linear form in the yearly recruitments R. So the random
 effects are taken to be rho = ln(R / R0), and the exact gradient and Hessian follow from two rules: for
 y = ln(L . R), the gradient is the shares g = L R / (L . R), and the Hessian is diag(g) - g g'. The map from
@@ -16,7 +24,8 @@ import numpy as np
 from stockbook.arrays import Array
 from stockbook.kernels import kernel
 
-SL50, RISE, SIGMA_R, THETA, R0, Q = range(-6, 0)
+# Positions in the fixed effects, from the end. DELTA is SL95 - SL50.
+SL50, DELTA, SIGMA_R, THETA, R0, Q = range(-6, 0)
 LOG_ROOT = 0.5 * math.log(2 * math.pi)
 SIGMA_R_MEDIAN, SIGMA_R_SDLOG = 0.737, 0.3
 # Rows of the linear forms, which have one block for each year; the length cells follow the last block.
@@ -30,27 +39,34 @@ class LimeData(NamedTuple):
     spawning: Array  # (ages,) weight times maturity
     cell_year: Array  # the cells that hold fish, sorted by year
     cell_bin: Array
-    cell_count: Array
+    cell_count: Array  # fish measured
     sample_size: Array  # (T,)
     log_catch: Array  # (T,) NaN where missing
     log_index: Array
     M: float
     steepness: float
     unfished: float  # spawning biomass per recruit
-    sigma_F: float
-    sigma_C: float
-    sigma_I: float
-    dirichlet: bool
+    sigma_F: float  # the sd of F's yearly step, on the natural scale
+    sigma_C: float  # the sd of ln catch
+    sigma_I: float  # the sd of ln index
+    dirichlet: bool  # whether lengths are Dirichlet-multinomial, or else multinomial
     plus_age: int  # the age whose mortality fills the first year's plus group: -1, or -2 in the LIME package
 
 
 @kernel
 def linear_forms(data: LimeData, fixed: Array) -> Array:
-    """(4 T + cells, T): what one recruit of each year adds to each prediction."""
+    """(4 T + cells, T): what one recruit of each year adds to each prediction, at the effects `fixed` (T + 6,).
+
+        SAMPLED = sum_a N selected                            TOTAL = sum_a N weight
+        CATCH = sum_a N selected weight F/Z (1 - exp(-Z))   SPAWNING = sum_a N spawning
+        cell (t, j) = sum_a N selected length_at_age[a,j]
+
+    selected[a] is the logistic selectivity at length, averaged over the lengths at age a.
+    """
     years, ages = data.sample_size.size, data.weight.size
-    selected, half, rise = np.zeros(ages), math.exp(fixed[SL50]), math.exp(fixed[RISE])
+    selected, sl50, delta = np.zeros(ages), math.exp(fixed[SL50]), math.exp(fixed[DELTA])
     for j in range(data.lengths.size):
-        retained = 1.0 / (1.0 + math.exp(-math.log(19.0) * (data.lengths[j] - half) / rise))
+        retained = 1.0 / (1.0 + math.exp(-math.log(19.0) * (data.lengths[j] - sl50) / delta))
         for a in range(ages):
             selected[a] += data.length_at_age[a, j] * retained
     forms = np.zeros((4 * years + data.cell_year.size, years))
@@ -58,7 +74,7 @@ def linear_forms(data: LimeData, fixed: Array) -> Array:
     cell = 0
     for t in range(years):
         F = math.exp(fixed[t])
-        if t:  # `oldest` splits the plus group by cohort
+        if t > 0:  # `oldest` splits the plus group by cohort
             for c in range(t):
                 oldest[c] *= survival[-1]
             oldest[max(t - ages + 1, 0)] += alive[-2] * survival[-2]
@@ -66,7 +82,7 @@ def linear_forms(data: LimeData, fixed: Array) -> Array:
                 alive[a] = alive[a - 1] * survival[a - 1]
         for a in range(ages):
             survival[a] = math.exp(-data.M - F * selected[a])
-        if not t:
+        if t == 0:
             for a in range(1, ages):
                 alive[a] = alive[a - 1] * survival[a - 1]
             oldest[0] = alive[-1] / (1.0 - survival[data.plus_age])
@@ -74,8 +90,12 @@ def linear_forms(data: LimeData, fixed: Array) -> Array:
         while last < data.cell_year.size and data.cell_year[last] == t:
             last += 1
         for k in range(ages + t):
-            a = min(k, ages - 1)
-            c, number = (max(t - a, 0), alive[a]) if k < ages - 1 else (k - ages + 1, oldest[k - ages + 1])
+            # Each age below the plus group, then each cohort c within it.
+            if k < ages - 1:
+                a, c, number = k, max(t - k, 0), alive[k]
+            else:
+                a, c = ages - 1, k - ages + 1
+                number = oldest[c]
             if number > 0.0:
                 exposed = number * selected[a]
                 forms[4 * t + SAMPLED, c] += exposed
@@ -106,6 +126,7 @@ def _gammas(x: float) -> tuple[float, float, float]:
 
 @kernel(fastmath={"reassoc", "contract"})
 def _add_outer(hessian: Array, weight: float, vectors: Array, row: int, top: int) -> None:
+    """Adds weight v v' to the lower triangle, where v is the first `top` entries of vectors[row]."""
     for a in range(top):
         scaled = weight * vectors[row, a]
         for b in range(a + 1):
@@ -114,8 +135,17 @@ def _add_outer(hessian: Array, weight: float, vectors: Array, row: int, top: int
 
 @kernel
 def joint(data: LimeData, fixed: Array, forms: Array, rho: Array, gradient: Array, hessian: Array) -> float:
-    """The joint negative log likelihood. Fills its gradient in rho, and the lower triangle of its Hessian."""
-    years, sigma, theta = rho.size, math.exp(fixed[SIGMA_R]), math.exp(fixed[THETA])
+    """The joint negative log likelihood, less the multinomial coefficients. Its terms are:
+
+        counts[t] ~ Multinomial(n, p), or Dirichlet-multinomial(n, theta n p),   p = cells / SAMPLED
+        catch[t] ~ LogNormal(R0 CATCH, sigma_C),    index[t] ~ LogNormal(q R0 TOTAL, sigma_I)
+        deviation[t] ~ Normal(0, sigma_R),          F[t] ~ Normal(F[t-1], sigma_F)
+        sigma_R ~ LogNormal(SIGMA_R_MEDIAN, SIGMA_R_SDLOG)
+
+    n is the year's sample size, and each spread is an sd. The predictions are `forms` @ exp(`rho`). Fills the
+    `gradient` (T,) in rho, and the lower triangle of the `hessian` (T, T).
+    """
+    years, sigma_R, theta = rho.size, math.exp(fixed[SIGMA_R]), math.exp(fixed[THETA])
     # Each term adds `first` times its form's gradient and Hessian, and `second` times the gradient squared.
     shares, sums = np.zeros((len(forms) + 1, years)), np.empty(len(forms))
     first, second, spare, R = np.zeros(len(forms)), np.zeros(len(forms)), len(forms), np.exp(rho)
@@ -127,7 +157,9 @@ def joint(data: LimeData, fixed: Array, forms: Array, rho: Array, gradient: Arra
         sums[k], scale = mass, 1.0 / mass
         for c in range(top):
             shares[k, c] = forms[k, c] * R[c] * scale
-    total = LOG_ROOT + math.log(SIGMA_R_SDLOG * sigma) + 0.5 * (math.log(sigma / SIGMA_R_MEDIAN) / SIGMA_R_SDLOG) ** 2
+    total = (
+        LOG_ROOT + math.log(SIGMA_R_SDLOG * sigma_R) + 0.5 * (math.log(sigma_R / SIGMA_R_MEDIAN) / SIGMA_R_SDLOG) ** 2
+    )
     for i in range(data.cell_year.size):
         t, n, k = data.cell_year[i], data.cell_count[i], 4 * years + i
         p, slope = sums[k] / sums[4 * t + SAMPLED], -n
@@ -146,27 +178,29 @@ def joint(data: LimeData, fixed: Array, forms: Array, rho: Array, gradient: Arra
         n = data.sample_size[t]
         if data.dirichlet and n > 0.0:
             total += math.lgamma(n + theta * n) - math.lgamma(theta * n)
-        for k, seen, sd, shift in (
+        for k, log_observed, sd, shift in (
             (4 * t + CATCH, data.log_catch[t], data.sigma_C, fixed[R0]),
             (4 * t + TOTAL, data.log_index[t], data.sigma_I, fixed[R0] + fixed[Q]),
         ):
-            if not math.isnan(seen):
-                gap = math.log(sums[k]) + shift - seen
-                total += LOG_ROOT + math.log(sd) + seen + 0.5 * (gap / sd) ** 2
-                first[k], second[k] = gap / sd**2, 1.0 / sd**2
-        deviation, pull, k = rho[t] + 0.5 * sigma**2, 0.0, 4 * (t - 1) + SPAWNING
-        if t:
+            if not math.isnan(log_observed):
+                residual = math.log(sums[k]) + shift - log_observed
+                total += LOG_ROOT + math.log(sd) + log_observed + 0.5 * (residual / sd) ** 2
+                first[k], second[k] = residual / sd**2, 1.0 / sd**2
+        deviation, elasticity, k = rho[t] + 0.5 * sigma_R**2, 0.0, 4 * (t - 1) + SPAWNING
+        if t > 0:
             step = (math.exp(fixed[t]) - math.exp(fixed[t - 1])) / data.sigma_F
             total += LOG_ROOT + math.log(data.sigma_F) + 0.5 * step * step
             a, b = data.unfished * (1.0 - data.steepness), sums[k] * (5.0 * data.steepness - 1.0)
-            deviation, pull = deviation - math.log(4.0 * data.steepness * sums[k] / (a + b)), a / (a + b)
-            first[k], second[k] = -deviation / sigma**2 * pull, deviation / sigma**2 * pull * (1.0 - pull)
-        total += LOG_ROOT + math.log(sigma) + 0.5 * (deviation / sigma) ** 2
+            deviation -= math.log(4.0 * data.steepness * sums[k] / (a + b))
+            elasticity = a / (a + b)  # of expected recruitment, to spawning biomass
+            first[k] = -deviation / sigma_R**2 * elasticity
+            second[k] = deviation / sigma_R**2 * elasticity * (1.0 - elasticity)
+        total += LOG_ROOT + math.log(sigma_R) + 0.5 * (deviation / sigma_R) ** 2
         for c in range(t):
-            shares[spare, c] = -pull * shares[k, c]
+            shares[spare, c] = -elasticity * shares[k, c]
         shares[spare, t] = 1.0
-        gradient[t] += deviation / sigma**2
-        _add_outer(hessian, 1.0 / sigma**2, shares, spare, t + 1)
+        gradient[t] += deviation / sigma_R**2
+        _add_outer(hessian, 1.0 / sigma_R**2, shares, spare, t + 1)
     for k in range(len(forms)):
         if first[k] != 0.0 or second[k] != 0.0:
             top = (k // 4 if k < 4 * years else data.cell_year[k - 4 * years]) + 1
@@ -205,7 +239,11 @@ def _solve(hessian: Array, ridge: float, gradient: Array, step: Array) -> float:
 
 @kernel
 def marginal(data: LimeData, fixed: Array, rho: Array, hessian: Array) -> float:
-    """The Laplace approximation, less the multinomial coefficients. Moves `rho` to its mode by Newton's method."""
+    """The Laplace approximation, less the multinomial coefficients: joint + ln det(H) / 2 - T ln(2 pi) / 2.
+
+    Moves `rho` (T,) to its mode by Newton's method, and leaves H in the lower triangle of `hessian` (T, T).
+    Infinite if no mode is found.
+    """
     forms, gradient, step = linear_forms(data, fixed), np.zeros(rho.size), np.zeros(rho.size)
     value = joint(data, fixed, forms, rho, gradient, hessian)
     for _ in range(60):

@@ -3,6 +3,7 @@
     B[t+1] = B[t] + P(B[t-L] / K) - C[t],   P(x) = g MSY (x - x^n),   MSY = U phi K
 
 phi = Bmsy/K fixes n and g. Below a join point, production per unit biomass follows its tangent.
+L is the lag in years, and U the exploitation rate at MSY. From Dick and MacCall (2011).
 """
 
 import math
@@ -17,11 +18,15 @@ DEPLETION_TOLERANCE = 0.01
 
 
 def exploitation_rate(F: Array, M: Array) -> Array:
+    """U = F / (F + M) (1 - exp(-F - M)), the share of the stock caught in a year, for rates `F` and `M` per year."""
     return F / (F + M) * -np.expm1(-F - M)
 
 
 def exponent(phi: Array) -> Array:
-    """The n for which n^(1/(1-n)) = phi. It is kept just off 1, where the curve is Fox's."""
+    """The n for which n^(1/(1-n)) = phi, which is W(phi ln phi) / ln phi. It is kept just off 1, the Fox curve.
+
+    One real branch of Lambert's W always gives n = 1, so the other is taken.
+    """
     log = np.log(phi)
     n = np.where(log > -1, lambertw(phi * log, -1), lambertw(phi * log)).real / log
     return np.where(np.abs(np.nan_to_num(n, nan=1) - 1) < 1e-6, 1 + 1e-6, n)
@@ -33,11 +38,11 @@ def _reduce(K: float, rate: float, n: float, join: float, catch: Array, lag: int
     bend = join ** (n - 1.0) if join > 0.0 else 0.0
     x[0] = 1.0
     for t in range(catch.size):
-        then = x[max(t - lag, 0)]
-        if then < join:
-            produced = rate * then * (1.0 - bend + (1.0 - n) * bend / join * (then - join))
+        lagged = x[max(t - lag, 0)]
+        if lagged < join:
+            produced = rate * lagged * (1.0 - bend + (1.0 - n) * bend / join * (lagged - join))
         else:
-            produced = rate * (then - math.exp(n * math.log(then)))
+            produced = rate * (lagged - math.exp(n * math.log(lagged)))
         x[t + 1] = x[t] + max(produced, floor) - catch[t] / K
         if not x[t + 1] > 0.0:
             return False
@@ -57,13 +62,23 @@ def solve_capacity(
     smallest: float,
     largest: float,
 ) -> tuple[Array, Array]:
-    """K (NaN where none gives the depletion in `year`) and the paths of B/K, (draws, T+1). A collapse means
-    that K is too small.
+    """K (draws,), by bisection between `smallest` and `largest`, and the paths of B/K, (draws, T+1).
+
+        B[year] / K = depletion,   B[0] = K,   g = n^(n/(n-1)) / (n-1)
+
+    `U`, `phi`, `n` and `depletion` are (draws,), and `catch` (T,) is in the unit of K. `year` counts from the first
+    catch. `floor` is the least that P/K may be. A collapse means that K is too small, and K is NaN where none comes
+    within DEPLETION_TOLERANCE.
     """
     found, paths = np.full(U.size, np.nan), np.zeros((U.size, catch.size + 1))
     for i in range(U.size):
         rate = n[i] ** (n[i] / (n[i] - 1.0)) / (n[i] - 1.0) * U[i] * phi[i]
-        join = 0.5 * phi[i] if phi[i] <= 0.3 else 0.75 * phi[i] - 0.075 if phi[i] < 0.5 else 0.0
+        if phi[i] <= 0.3:
+            join = 0.5 * phi[i]
+        elif phi[i] < 0.5:
+            join = 0.75 * phi[i] - 0.075
+        else:
+            join = 0.0
         low, high, x = smallest, largest, paths[i]
         while high > low * (1.0 + 1e-6):
             middle = math.sqrt(low * high)
