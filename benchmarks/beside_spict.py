@@ -8,7 +8,7 @@ import stockbook
 from helpers import estimate
 from peers.cases import find_cases
 from peers.production_cases import production_data
-from stockbook.text import number
+from stockbook.rounding import number
 
 PAIRS = {"MSY": "MSY_stochastic", "B_Bmsy": "B_Bmsy_last", "F_Fmsy": "F_Fmsy_last"}
 

@@ -8,14 +8,16 @@ from hypothesis import strategies as st
 import stockbook
 from helpers import one, simulate, write_stock
 from stockbook.advice import rules, statistics
-from stockbook.advice.checks import Check, verdict
+from stockbook.advice.checks import check, verdict
 from stockbook.advice.projection import Future
 from stockbook.advice.settings import AdviceSettings, ProjectionSettings, ReferenceSettings
 from stockbook.advice.slips import slip_checks
-from stockbook.advice.status import chances, status_words
+from stockbook.advice.status import chances, judge
 from stockbook.advice.stock import Stock
 from stockbook.models.dynamics import Dynamics
-from stockbook.text import number, percent, round_down
+from stockbook.rounding import number, round_down
+from stockbook.text import percent
+from stockbook.wording import columns, words
 
 REFERENCES = ReferenceSettings()
 
@@ -49,8 +51,8 @@ def future(biomass, **keys):
 )
 def test_status(biomass, catch, label, zone):
     row = {name: values[0] for name, values in chances(stock(biomass, catch).history()[0], REFERENCES).items()}
-    words, sentence = status_words(row | {"year": 2020}, REFERENCES, 0.5)
-    assert (words, row[zone]) == (label, 1)
+    said, sentence = words(judge(row | {"year": 2020}, REFERENCES, 0.5))
+    assert (said, row[zone]) == (label, 1)
     assert ("overfished" in sentence) == label.startswith("Overfished")
     assert ("not to be occurring" in sentence) == ("no overfishing" in label)
 
@@ -59,8 +61,16 @@ def test_users_set_the_limits_and_the_chance_that_counts():
     path = stock([150, 150, 600, 600, 600]).history()[0]
     strict = ReferenceSettings(limit_B="0.2 K")
     row = {name: values[0] for name, values in chances(path, strict).items()} | {"year": 2020}
-    assert status_words(row, strict, 0.39)[0].startswith("Overfished")
-    assert status_words(row, strict, 0.41)[0].startswith("Above target")
+    assert judge(row, strict, 0.39).biomass == "overfished"
+    assert judge(row, strict, 0.41).biomass == "above_target"
+
+
+def long_run_rate(*arguments):
+    return columns(rules.long_run_rate(*arguments))
+
+
+def catch_limit(*arguments):
+    return columns(rules.catch_limit(*arguments, largest=1e9))
 
 
 def options(*risks):
@@ -72,20 +82,20 @@ def options(*risks):
 
 @pytest.mark.parametrize(("risks", "rate"), [((0, 0, 0.05, 0.2), 0.2), ((0, 0, 0.051, 0.2), 0.1), ((0, 0, 0, 0), 0.2)])
 def test_the_long_run_rate_has_the_most_catch_among_the_safe(risks, rate):
-    found = rules.long_run_rate(options(*risks), AdviceSettings(), "t", 0.9, 1)
+    found = long_run_rate(options(*risks), AdviceSettings(), "t", 0.9, 1)
     assert found["value"] == pytest.approx(rate)
     assert "is not a catch limit" in found["statement"]
     assert "highest rate tried" not in found["statement"]
 
 
 def test_the_long_run_rate_says_when_none_or_only_the_last_qualifies():
-    found = rules.long_run_rate(options(0, 0.06, 0.3), AdviceSettings(), "t", 0.9, 1)
+    found = long_run_rate(options(0, 0.06, 0.3), AdviceSettings(), "t", 0.9, 1)
     assert "value" not in found
     assert "No harvest rate qualifies" in found["statement"]
     assert "6.0%" in found["statement"]
     assert (
         "highest rate tried"
-        in rules.long_run_rate(options(0, 0.06, 0.3), AdviceSettings(long_run_risk=0.3), "t", 0.9, 1)["statement"]
+        in long_run_rate(options(0, 0.06, 0.3), AdviceSettings(long_run_risk=0.3), "t", 0.9, 1)["statement"]
     )
 
 
@@ -93,7 +103,7 @@ def test_the_long_run_rate_says_when_none_or_only_the_last_qualifies():
     ("target", "limit", "flags"), [(0.21, 0.22, (0, 0)), (0.19, 0.21, (1, 0)), (0.1, 0.19, (0, 1))]
 )
 def test_a_long_run_rate_above_the_target_or_the_limit_is_flagged(target, limit, flags):
-    said = rules.long_run_rate(options(0, 0, 0, 0), AdviceSettings(), "t", target, limit)["statement"]
+    said = long_run_rate(options(0, 0, 0, 0), AdviceSettings(), "t", target, limit)["statement"]
     assert ("which is lower, at 19.0%" in said, "above the fishing limit" in said) == flags
 
 
@@ -121,7 +131,7 @@ def test_a_slip_in_the_last_catch_reaches_the_verdict(tmp_path):
 
 
 def test_the_catch_limit_from_the_target_rate():
-    found = rules.catch_limit(future(np.linspace(400, 800, 2001)), REFERENCES, AdviceSettings(), "10^4 t")
+    found = catch_limit(future(np.linspace(400, 800, 2001)), REFERENCES, AdviceSettings(), "10^4 t")
     assert found["value"] == pytest.approx(0.18 * (400 + 0.35 * 400), rel=1e-3)
     assert (found["limited_by"], found["year"]) == ("target_F", 2021)
     assert "should not exceed 972,000 t" in found["statement"] or "should not exceed 971,000 t" in found["statement"]
@@ -131,15 +141,15 @@ def test_the_catch_limit_from_the_target_rate():
 def test_the_catch_limit_from_the_biomass_limit():
     B = np.linspace(60, 260, 2001)
     grown = B + 0.4 * B * (1 - B / 1000)
-    found = rules.catch_limit(future(B), REFERENCES, AdviceSettings(), "t")
+    found = catch_limit(future(B), REFERENCES, AdviceSettings(), "t")
     assert found["limited_by"] == "limit_B"
     assert found["value"] == pytest.approx(np.quantile(grown, (grown < 125).mean() + 0.05) - 125, rel=0.02)
     assert "whatever is decided" in found["statement"]
-    assert rules.catch_limit(future(B), REFERENCES, AdviceSettings(added_risk=0.2), "t")["limited_by"] == "target_F"
+    assert catch_limit(future(B), REFERENCES, AdviceSettings(added_risk=0.2), "t")["limited_by"] == "target_F"
 
 
 def test_no_catch_qualifies():
-    found = rules.catch_limit(future(np.linspace(60, 260, 200001)), REFERENCES, AdviceSettings(added_risk=0), "t")
+    found = catch_limit(future(np.linspace(60, 260, 200001)), REFERENCES, AdviceSettings(added_risk=0), "t")
     assert found["value"] == 0
     assert "No catch in 2021 qualifies" in found["statement"]
 
@@ -151,15 +161,17 @@ def test_more_catch_never_leaves_more_fish(catches):
 
 
 def failing(*names, rejects=False):
-    return [Check(name, False, None, f"{name} failed.", "", rejects, "") for name in names]
+    return [check(name, False, rejects=rejects) for name in names]
 
 
 def test_verdicts():
-    passed = [Check("convergence", True, None, "", "", True, "")]
-    assert verdict(passed)[0] == "accepted"
-    assert verdict(passed + failing("runs_test", "hindcast"))[0] == "use with caution"
-    assert verdict(passed + failing("runs_test", "hindcast", "retrospective"))[0] == "rejected"
-    assert verdict(failing("convergence", rejects=True)) == ("rejected", "Rejected. convergence failed.")
+    passed = [check("convergence", True, rejects=True)]
+    assert verdict(passed).code == "accepted"
+    assert verdict(passed + failing("runs_test", "hindcast")).code == "use with caution"
+    assert verdict(passed + failing("runs_test", "hindcast", "retrospective")).code == "rejected"
+    assert columns(verdict(failing("support", rejects=True)))["finding"].startswith(
+        "Rejected. Almost none of the stocks"
+    )
 
 
 def test_statistics_by_hand():

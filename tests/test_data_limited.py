@@ -15,7 +15,7 @@ from stockbook.inputs.lengths import LengthFile
 from stockbook.models import age_structured, operating, stock_reduction
 from stockbook.models.lbra import Cohort
 from stockbook.models.lime import joint, linear_forms
-from stockbook.text import number
+from stockbook.rounding import number
 
 LIFE = operating.Life(Linf=70, k=0.12, M=0.18, L50=40, L95=47)
 STOCK = operating.simulate_fishery(LIFE, "heavy", np.random.default_rng(1))

@@ -7,8 +7,7 @@ from pathlib import Path
 
 from helpers import command, write_stock
 from projects import products, small_project
-from stockbook.publish import stamp
-from stockbook.publish.project import Project
+from stockbook.publish.project import Project, stamp
 from stockbook.publish.seasons import Season, close_season
 
 

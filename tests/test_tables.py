@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stockbook.assessments.production.data import ProductionData
+from stockbook.assessments.population.data import ProductionData
 from stockbook.errors import InputError
 from stockbook.inputs import limits
 from stockbook.inputs.files import DataFiles

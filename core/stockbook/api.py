@@ -10,6 +10,7 @@ from stockbook.assessments.packing import RESULT_VARIABLE, unpack_result
 from stockbook.assessments.result import Result
 from stockbook.assessments.settings import BASE
 from stockbook.errors import InputError
+from stockbook.wording import tabulate
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,7 +29,7 @@ def run(source: str | os.PathLike[str] | Assessment) -> Result:
     finished = Path(os.environ.get(RESULT_VARIABLE, ""))
     if finished.is_file() and (result := unpack_result(finished.read_bytes(), assessment)):
         return result
-    return running.run(assessment)
+    return running.run(assessment, tabulate)
 
 
 def show(result: Result, part: str, *, scenario: str = BASE) -> None:

@@ -14,7 +14,7 @@ from stockbook.executor import show_progress
 from stockbook.inputs.files import shown
 from stockbook.processes import collect_less
 from stockbook.publish import build, scaffold
-from stockbook.publish.project import Project
+from stockbook.publish.project.folder import Project
 
 log = logging.getLogger("stockbook")
 

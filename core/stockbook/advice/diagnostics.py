@@ -13,7 +13,7 @@ from stockbook.arrays import Array
 from stockbook.inference.production_fit import Fit
 from stockbook.inference.sampler import RHAT_LIMIT, Posterior
 from stockbook.models.dynamics import simulate
-from stockbook.text import label
+from stockbook.records import Term, quantity
 
 GROSS_MISFIT = 0.001
 MISFIT = 0.025
@@ -42,8 +42,8 @@ def method_checks(fit: Fit) -> list[Check]:
         return [convergence(fit.posterior)]
     if not fit.optimum:
         return [check("fitted", False), check("survival", fit.collapsed < 0.5, fit.collapsed, rejects=True)]
-    edges = [f"{label(name)} = {value:.3g}" for name, value in fit.optimum.at_limit.items()]
-    found = [check("search_limits", not edges, len(edges), rejects=True, edges=edges or [""])]
+    edges = [Term("equals", {"name": quantity(name), "value": value}) for name, value in fit.optimum.at_limit.items()]
+    found = [check("search_limits", not edges, len(edges), rejects=True, edges=edges)]
     if not edges:
         found.append(check("curvature", fit.optimum.covariance is not None, rejects=True))
     return [*found, check("starts", fit.optimum.starts_agreeing > 1, fit.optimum.starts_agreeing)]
@@ -89,8 +89,8 @@ def prior_checks(rows: list[Row]) -> list[Check]:
         name, share = row["parameter"], row["prior_share_below"]
         if name.split("[")[0] in ("r", "K", "exchange"):
             moved = row["width_ratio"] < UNMOVED_WIDTH or abs(share - 0.5) > 0.35
-            found.append(check("prior_influence", moved, row["width_ratio"], subject=label(name)))
-            found.append(check("prior_conflict", 0.01 < share < 0.99, share, subject=label(name)))
+            found.append(check("prior_influence", moved, row["width_ratio"], subject=quantity(name)))
+            found.append(check("prior_conflict", 0.01 < share < 0.99, share, subject=quantity(name)))
     return found
 
 
@@ -133,7 +133,7 @@ def low_biomass_check(stock: Stock) -> list[Check]:
 
 
 def process_deviations(fit: Fit) -> Array:
-    """(n, T-1): ln of each year's biomass over what the year before would give without process error."""
+    """(n, T-1): eta[t] = ln(B[t+1] / (B[t] + g(B[t]) - C[t])), as in Winker et al. (2018)."""
     dynamics, catch = fit.model.dynamics(fit.values), fit.catch[:, 0]
     deviations = []
     for t in range(fit.model.years - 1):

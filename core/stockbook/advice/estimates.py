@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from stockbook.arrays import Array
+from stockbook.records import Unit
 
 Row = dict[str, Any]
 COLUMNS = [
@@ -33,7 +34,7 @@ def quantiles(draws: Array, shares: Sequence[float] = (0.5, 0.025, 0.975)) -> Ar
 def describe(
     quantity: str,
     draws: Array,
-    unit: str = "",
+    unit: Unit = "",
     *,
     years: Array | None = None,
     point: bool = False,
@@ -59,6 +60,6 @@ def describe(
     return rows
 
 
-def exact(quantity: str, value: float, unit: str = "", **keys: Any) -> Row:
+def exact(quantity: str, value: float, unit: Unit = "", **keys: Any) -> Row:
     """A row for a single value; `keys` may add its sd, lower and upper."""
     return {"quantity": quantity, "estimate": value, "unit": unit, **keys}

@@ -11,7 +11,7 @@ from stockbook.advice.status import chances
 from stockbook.advice.stock import Stock, Trajectory
 from stockbook.arrays import Array
 from stockbook.models.dynamics import simulate
-from stockbook.text import round_down
+from stockbook.rounding import round_down
 
 RECENT_YEARS = 3
 
@@ -41,7 +41,12 @@ class Future:
         return last[0].level(rule)[:, 0]
 
     def project(self, years: int, *, harvest_rate: float = 0.0, catch: float = 0.0) -> list[Trajectory]:
-        """From the year after the last catch. A constant catch is shared among areas as recent catches were."""
+        """`years` years from the year after the last catch, by `models.dynamics.simulate`, with
+
+            C[t] = catch + harvest_rate implementation[t] B[t].
+
+        `catch` is in the catch's unit, and is shared among areas as recent catches were.
+        """
         stock = self.stock
         offset = len(stock.years)
         recent = stock.catch[:, :, -RECENT_YEARS:].sum(axis=(0, 2))

@@ -37,7 +37,7 @@ class Retrospective:
     failed: list[int]
 
     def rho(self, quantity: str, ahead: int = 0) -> float:
-        """The mean relative error in each peel's last year, or `ahead` years after it."""
+        """Mohn's rho (Mohn 1999): the mean over peels of peeled / full - 1, `ahead` years after each one's last."""
         pairs = [(p.series[quantity][p.last + ahead], self.full.series[quantity][p.last + ahead]) for p in self.peels]
         return float(np.mean([peeled / full - 1 if full else 0.0 for peeled, full in pairs]))
 
@@ -104,9 +104,9 @@ def skill_row(rows: Sequence[Row]) -> Row:
 
 def peel_checks(found: Retrospective, first_year: int) -> list[Check]:
     dropped = [first_year + found.full.last - removed for removed in found.failed]
-    checks = [check("peels", not dropped, len(dropped), years=dropped or [""], count=len(found.peels))]
+    checks = [check("peels", not dropped, len(dropped), years=dropped, count=len(found.peels))]
     if not found.peels:
-        return [*checks[: bool(dropped)], check("testable", False)]
+        return [*(checks if dropped else []), check("testable", False)]
     for quantity in ("B_Bmsy", "F_Fmsy"):
         rho = found.rho(quantity)
         low, high = RHO_LIMITS

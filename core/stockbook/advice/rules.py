@@ -1,51 +1,78 @@
 """The two parts of the advice: a long-run harvest rate, and a catch limit for the coming year."""
 
+from dataclasses import dataclass, replace
+from typing import Literal
+
 import numpy as np
 
+from stockbook.advice.checks import Check, check
+from stockbook.advice.conclusion import Advice
 from stockbook.advice.estimates import Row
 from stockbook.advice.projection import Future
 from stockbook.advice.settings import AdviceSettings, ReferenceSettings
-from stockbook.inputs.units import in_tonnes, typeset
-from stockbook.text import number, round_down, say
+from stockbook.records import Amount, Record
 
 
-def amount(value: float, unit: str, *, limit: bool = False) -> str:
-    """A catch for a manager to read: in tonnes if its unit is a multiple of them. A limit is rounded down."""
-    scale = in_tonnes(unit)
-    if scale and scale > 1:
-        value, unit = value * scale, "t"
-    return f"{number(round_down(value) if limit else value)} {typeset(unit)}"
+@dataclass(frozen=True)
+class LongRunRate(Record):
+    """`outcome` is none_tried, none_safe (the figures are then the safest rate's), or where the chosen rate lies."""
+
+    outcome: Literal["none_tried", "none_safe", "above_limit", "above_target", "highest", "inside"]
+    allowed: float
+    target_F: float
+    limit_F: float
+    harvest_rate: float | None = None
+    p_below_limit: float | None = None
+    final_year: int | None = None
+    mean_catch: Amount | None = None
 
 
-def long_run_rate(decision: list[Row], settings: AdviceSettings, unit: str, target_F: float, limit_F: float) -> Row:
-    """Of the rates tried, the one with the largest mean catch among those that are safe enough.
+def long_run_rate(
+    decision: list[Row], settings: AdviceSettings, unit: str, target_F: float, limit_F: float
+) -> LongRunRate:
+    """Of the rates tried, the one with the largest mean catch among those that are safe enough (Xu et al. 2015).
 
     The rule rewards running a stock down within the projection, so a rate above `target_F` is flagged.
     """
     fished = [row for row in decision if row["harvest_rate"] > 0]
     safe = [row for row in fished if row["p_below_limit"] <= settings.long_run_risk]
-    found: Row = {"advice": "harvest_rate", "unit": say("common.per_year")}
     if not fished:
-        return found | {"statement": say("advice.no_rate_tried")}
+        return LongRunRate("none_tried", settings.long_run_risk, target_F, limit_F)
+    best = max(safe, key=lambda row: row["mean_catch"]) if safe else min(fished, key=lambda row: row["p_below_limit"])
+    found = LongRunRate(
+        "inside",
+        settings.long_run_risk,
+        target_F,
+        limit_F,
+        best["harvest_rate"],
+        best["p_below_limit"],
+        best["final_year"],
+        Amount(best["mean_catch"], unit),
+    )
     if not safe:
-        safest = min(fished, key=lambda row: row["p_below_limit"])
-        return found | {"statement": say("advice.no_rate", allowed=settings.long_run_risk, **safest)}
-    best = max(safe, key=lambda row: row["mean_catch"])
-    statement = say("advice.rate", allowed=settings.long_run_risk, yearly=amount(best["mean_catch"], unit), **best)
+        return replace(found, outcome="none_safe")
     if best["harvest_rate"] > limit_F:
-        statement += " " + say("advice.rate_above_limit", limit_F=limit_F)
-    elif best["harvest_rate"] > target_F:
-        statement += " " + say("advice.rate_above_target", target_F=target_F)
-    elif best is max(fished, key=lambda row: row["harvest_rate"]):
-        statement += " " + say("advice.highest_rate")
-    return found | {
-        "value": best["harvest_rate"],
-        "p_below_limit": best["p_below_limit"],
-        "statement": statement,
-    }
+        return replace(found, outcome="above_limit")
+    if best["harvest_rate"] > target_F:
+        return replace(found, outcome="above_target")
+    if best is max(fished, key=lambda row: row["harvest_rate"]):
+        return replace(found, outcome="highest")
+    return found
 
 
-def catch_limit(future: Future, references: ReferenceSettings, settings: AdviceSettings, unit: str) -> Row:
+@dataclass(frozen=True)
+class CatchLimit(Advice):
+    limited_by: str
+    p_above_target_F: float
+    p_below_limit: float
+    p_below_limit_unfished: float
+    settings: dict[str, float | str]
+    experience: Check
+
+
+def catch_limit(
+    future: Future, references: ReferenceSettings, settings: AdviceSettings, unit: str, largest: float
+) -> CatchLimit:
     """The largest fixed tonnage that meets both risk rules."""
 
     def risk(catch: float) -> float:
@@ -62,21 +89,15 @@ def catch_limit(future: Future, references: ReferenceSettings, settings: AdviceS
             middle = (low + high) / 2
             low, high = (middle, high) if risk(middle) <= baseline + settings.added_risk else (low, middle)
         limit = low
-    year = int(future.stock.years[-1]) + 1
-    row: Row = {
-        "advice": "catch_limit",
-        "year": year,
-        "value": limit,
-        "unit": unit,
-        "p_above_target_F": float(np.mean(at_target < limit)),
-        "p_below_limit": risk(limit),
-        "p_below_limit_unfished": baseline,
-        "limited_by": rule,
-    }
-    values = {**row, **dict(references), **dict(settings), "limit": amount(limit, unit, limit=True)}
-    if limit < 1e-3 * float(np.median(at_target)):
-        return row | {"value": 0.0, "statement": say(f"advice.no_catch_{rule}", **values)}
-    statement = f"{say('advice.limit', **values)} {say(f'advice.limit_by_{rule}', **values)}"
-    if baseline > settings.long_run_risk:
-        statement += " " + say("advice.already_at_risk", **values)
-    return row | {"statement": statement}
+    value = 0.0 if limit < 1e-3 * float(np.median(at_target)) else limit
+    return CatchLimit(
+        rule,
+        float(np.mean(at_target < limit)),
+        risk(limit),
+        baseline,
+        dict(references) | dict(settings),
+        check("experience", value <= largest, value / largest, largest=Amount(largest, unit)),
+        year=int(future.stock.years[-1]) + 1,
+        value=value,
+        unit=unit,
+    )

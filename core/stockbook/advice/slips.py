@@ -12,7 +12,8 @@ FACTOR = 100
 def slip_checks(years: Array, catch: Array, unit: str) -> list[Check]:
     """A failed check for each year whose catch is `FACTOR` times above, or below, those on both sides.
 
-    Zeros are passed over. The first catch is not judged, because fisheries often start from almost nothing.
+    `years` and `catch` are (T,). Zeros are passed over. The first catch is not judged, because fisheries often start
+    from almost nothing.
     """
     years, catch = years[catch > 0], catch[catch > 0]
     steps = np.diff(np.log(catch))

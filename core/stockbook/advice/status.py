@@ -1,16 +1,24 @@
-"""Status by year: the Kobe probabilities, and the words for them."""
+"""Status by year: the Kobe probabilities, and the judgement that follows from them."""
+
+from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
+from stockbook.advice.conclusion import Status
 from stockbook.advice.estimates import Row, describe
 from stockbook.advice.settings import ReferenceSettings
 from stockbook.advice.stock import Trajectory
 from stockbook.arrays import Array
-from stockbook.text import say
+from stockbook.records import PER_YEAR, Unit
 
 
 def chances(path: Trajectory, references: ReferenceSettings) -> dict[str, Array]:
-    """For each year. The Kobe zones use Bmsy and Fmsy; the rest use the user's targets and limits."""
+    """The share of draws, for each year (T,), in each state.
+
+    The Kobe zones are green (B > Bmsy, F <= Fmsy), orange (B > Bmsy, F > Fmsy), yellow (B <= Bmsy, F <= Fmsy) and
+    red (B <= Bmsy, F > Fmsy), as in Winker et al. (2018). The rest use the user's targets and limits.
+    """
     healthy, gentle = path.biomass > path.points["Bmsy"], path.points["Fmsy"] >= path.F
     events = {
         "p_green": healthy & gentle,
@@ -31,9 +39,9 @@ def status_rows(path: Trajectory, years: Array, references: ReferenceSettings) -
 
 
 def yearly_estimates(path: Trajectory, years: Array, unit: str, point: bool) -> list[Row]:
-    series = {
+    series: dict[str, tuple[Array, Unit]] = {
         "B": (path.biomass, unit),
-        "F": (path.F, say("common.per_year")),
+        "F": (path.F, PER_YEAR),
         "B_K": (path.biomass / path.points["K"], ""),
         "B_Bmsy": (path.biomass / path.points["Bmsy"], ""),
         "F_Fmsy": (path.F / path.points["Fmsy"], ""),
@@ -45,20 +53,31 @@ def yearly_estimates(path: Trajectory, years: Array, unit: str, point: bool) -> 
     ]
 
 
-def status_words(row: Row, references: ReferenceSettings, threshold: float) -> tuple[str, str]:
-    """A short label and a full statement for one year's chances."""
-    biomass = "above_target"
-    if row["p_below_target"] > threshold:
-        biomass = "below_target"
+@dataclass(frozen=True)
+class StockStatus(Status):
+    year: int
+    biomass: Literal["above_target", "below_target", "overfished"]
+    overfishing: bool
+    p_below_target: float
+    p_below_limit: float
+    p_overfishing: float
+    references: dict[str, str]  # the targets and limits, as the user wrote them
+    areas: dict[str, "StockStatus"] = field(default_factory=dict)  # a healthy total must not hide a depleted area
+
+
+def judge(row: Row, references: ReferenceSettings, threshold: float) -> StockStatus:
+    """A state holds when its chance in `row`, one of `status_rows`, is above `threshold`."""
+    biomass: Literal["above_target", "below_target", "overfished"] = "above_target"
     if row["p_below_limit"] > threshold:
         biomass = "overfished"
-    fishing = "overfishing" if row["p_overfishing"] > threshold else "no_overfishing"
-    values = {**row, **dict(references)}
-    return (
-        say(
-            "advice.status_label",
-            biomass=say(f"advice.{biomass}_label"),
-            fishing=say(f"advice.{fishing}_label"),
-        ),
-        f"{say(f'advice.{biomass}', **values)} {say(f'advice.{fishing}', **values)}",
+    elif row["p_below_target"] > threshold:
+        biomass = "below_target"
+    return StockStatus(
+        row["year"],
+        biomass,
+        bool(row["p_overfishing"] > threshold),
+        row["p_below_target"],
+        row["p_below_limit"],
+        row["p_overfishing"],
+        dict(references),
     )

@@ -24,6 +24,11 @@ class Previous:
 
 def compare(result: Result, previous: Previous, fit: Fitter = fit_now) -> dict[str, pd.DataFrame]:
     old, new = previous.assessment, result.assessment
+
+    def refitted(assessment: Assessment) -> Row:
+        assert result.tabulate
+        return _headline(result.tabulate(fit(assessment, BASE)))
+
     data = _data_changes(previous.tables, result.tables)
     settings = _setting_changes(old, new)
     was, now = _headline(previous.tables), _headline(result.tables)
@@ -34,11 +39,11 @@ def compare(result: Result, previous: Previous, fit: Fitter = fit_now) -> dict[s
     new_data |= any(key.startswith("data.") and key != "data.source" for key in changed)
     new_settings = any(not key.startswith("data.") for key in changed)
     if not previous.same_code and (new_data or new_settings):
-        steps.append({"step": "software"} | _converted(_headline(fit(old, BASE).frames()), factor, now))
+        steps.append({"step": "software"} | _converted(refitted(old), factor, now))
     if new_data and new_settings:
         between = _old_settings_new_data(old, new) if factor == 1 else None
         if between:
-            steps += [{"step": "data"} | _headline(fit(between, BASE).frames()), {"step": "settings"} | now]
+            steps += [{"step": "data"} | refitted(between), {"step": "settings"} | now]
         else:
             steps.append({"step": "both"} | now)
     else:

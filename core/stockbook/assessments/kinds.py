@@ -1,7 +1,13 @@
-"""The model kinds. Each names a package in `assessments` and one in `report`, and a folder in `templates`."""
+"""The model kinds. Each names its modules in `assessments`, `wording` and `report`; `templates` has its folder."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol, cast
+
+if TYPE_CHECKING:
+    from stockbook.assessments.loading import Scenario
+    from stockbook.assessments.result import Output
+    from stockbook.assessments.settings import AssessmentSettings
+    from stockbook.inputs.files import DataFiles
 
 KINDS = {
     "surplus-production": "production",
@@ -13,6 +19,17 @@ KINDS = {
 }
 
 
-def implementation(kind: str) -> Any:
-    """The kind's `Settings` class, `prepare(settings, files)` and `run(scenario, out)`."""
-    return import_module(f"stockbook.assessments.{KINDS[kind]}")
+class Kind(Protocol):
+    """What a kind's package in `assessments` offers."""
+
+    Settings: "type[AssessmentSettings]"
+
+    def prepare(self, settings: Any, files: "DataFiles") -> Any:
+        """Reads and checks the data, and fits nothing. What it returns must pickle, and becomes `scenario.data`."""
+
+    def run(self, scenario: "Scenario", out: "Output") -> None:
+        """Fits, adds rows to `out`, and gives `out.conclude` an `advice.conclusion.Conclusion`."""
+
+
+def implementation(kind: str) -> Kind:
+    return cast(Kind, import_module(f"stockbook.assessments.{KINDS[kind]}"))

@@ -15,7 +15,7 @@ from stockbook.errors import Faults, InputError, SettingError, Unfound, suggest
 from stockbook.inputs import limits
 from stockbook.inputs.document import Document, Location, parse
 from stockbook.inputs.files import DataFiles, read_bytes, shown
-from stockbook.inputs.fingerprint import code_version, digest
+from stockbook.inputs.fingerprint import code_version, digest, fit_version
 from stockbook.inputs.schema import split_key, validate
 
 
@@ -114,7 +114,7 @@ def _key(scenario: str, values: dict[str, Any], files: DataFiles) -> str:
     if values.get("data") and not any(isinstance(taken, str) for taken in files.taken):
         in_force["data"] = {key: v for key, v in values["data"].items() if key not in ("first_year", "last_year")}
     data = [files.contents[taken] if isinstance(taken, str) else taken for taken in files.taken]
-    return digest(code_version(), scenario, json.dumps(in_force), *data)
+    return digest(fit_version(), scenario, json.dumps(in_force), *data)
 
 
 def merged(base: dict[str, Any], override: dict[str, Any]) -> dict[str, Any]:

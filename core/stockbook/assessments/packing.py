@@ -10,6 +10,7 @@ import numpy as np
 from stockbook.arrays import Array
 from stockbook.assessments.loading import Assessment
 from stockbook.assessments.result import Output, Result, frame, records
+from stockbook.records import from_json, to_json
 
 # Names the file from which `stockbook.run` takes a finished result, in the kernels that a build starts.
 RESULT_VARIABLE = "STOCKBOOK_RESULT"
@@ -19,7 +20,7 @@ Draws = dict[str, dict[str, Array]]
 
 def _pack(plain: Any, draws: Draws) -> bytes:
     names = [(scenario, name) for scenario, named in draws.items() for name in named]
-    index = json.dumps([plain, names], default=lambda number: number.item())
+    index = json.dumps([plain, names], default=to_json)
     buffer = io.BytesIO()
     np.savez(buffer, np.frombuffer(index.encode(), np.uint8), *(draws[scenario][name] for scenario, name in names))
     return buffer.getvalue()
@@ -27,7 +28,7 @@ def _pack(plain: Any, draws: Draws) -> bytes:
 
 def _unpack(content: bytes) -> tuple[Any, Draws]:
     arrays = np.load(io.BytesIO(content))
-    plain, names = json.loads(arrays["arr_0"].tobytes())
+    plain, names = json.loads(arrays["arr_0"].tobytes(), object_hook=from_json)
     draws: Draws = {}
     for i, (scenario, name) in enumerate(names, start=1):
         draws.setdefault(scenario, {})[name] = arrays[f"arr_{i}"]

@@ -3,31 +3,34 @@
 from stockbook.advice.estimates import Row
 from stockbook.inference.priors import Distribution
 from stockbook.inputs import priors as spec
-from stockbook.text import say
+from stockbook.records import Term, Unit
 
 
-def prior_text(prior: float | spec.Distribution) -> str:
+def prior_term(prior: float | spec.Distribution) -> Term:
     if isinstance(prior, float):
-        return say("common.fixed", value=prior)
+        return Term("fixed", {"value": prior})
     if isinstance(prior, spec.LogUniform) and prior.upper / prior.lower > 1e50:
-        return say("common.prior_flat_log")
-    text = say(f"common.prior_{prior.dist}", **dict(prior))
+        return Term("prior_flat_log")
+    term = Term(f"prior_{prior.dist}", dict(prior))
     if not isinstance(prior, spec.Uniform | spec.LogUniform | spec.ScaledBeta):
-        ends = [("lower", prior.lower), ("upper", prior.upper)]
-        text += "".join(say(f"common.prior_{end}", value=value) for end, value in ends if value is not None)
-    return text
+        for end in ("lower", "upper"):
+            if getattr(prior, end) is not None:
+                term = Term(f"prior_{end}", {"prior": term, "value": getattr(prior, end)})
+    return term
 
 
-def prior_row(name: str, prior: float | Distribution, unit: str, default: bool, limits_only: bool = False) -> Row:
-    text = prior_text(prior.spec if isinstance(prior, Distribution) else prior)
-    if limits_only and isinstance(prior, Distribution):
-        bounded = not default and name.split("[")[0] not in ("q", "sigma") and (prior.spec.lower or prior.spec.upper)
-        text = (
-            say("common.searched_within", lower=prior.lower, upper=prior.upper) if bounded else say("common.searched")
+def assumption_row(name: str, assumed: Term | str, unit: Unit, default: bool) -> Row:
+    return {"parameter": name, "prior": assumed, "unit": unit, "source": Term("default" if default else "given")}
+
+
+def prior_row(name: str, prior: float | Distribution, unit: Unit, default: bool, limits_only: bool = False) -> Row:
+    """With `limits_only`, as in a likelihood fit, a prior only bounds the search."""
+    if not isinstance(prior, Distribution):
+        return assumption_row(name, prior_term(prior), unit, default)
+    if not limits_only:
+        return assumption_row(name, prior_term(prior.spec), unit, default)
+    if not default and name.split("[")[0] not in ("q", "sigma") and (prior.spec.lower or prior.spec.upper):
+        return assumption_row(
+            name, Term("searched_within", {"lower": prior.lower, "upper": prior.upper}), unit, default
         )
-    return {
-        "parameter": name,
-        "prior": text,
-        "unit": unit,
-        "source": say(f"common.{'default' if default else 'given'}"),
-    }
+    return assumption_row(name, Term("searched"), unit, default)

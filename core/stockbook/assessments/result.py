@@ -1,7 +1,7 @@
 """What a run gives: plain tables, and the draws behind them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice import estimates
-from stockbook.advice.checks import Check, check_rows, summary_row
+from stockbook.advice.checks import Check, verdict
+from stockbook.advice.conclusion import Conclusion
 from stockbook.advice.estimates import Row
 from stockbook.arrays import Array
 from stockbook.assessments.loading import Assessment
@@ -33,9 +34,18 @@ LEADING = {
 }
 
 
+# A row's key for a record that stands for several columns. Any other cell may hold a record that stands for one.
+RECORD = "record"
+
+
+def check_rows(checks: Sequence[Check]) -> list[Row]:
+    """The rows of the table `checks`. The last is the verdict."""
+    return [{RECORD: record} for record in (*checks, verdict(checks))]
+
+
 @dataclass
 class Output:
-    """Where a run puts its rows and draws. Rows get the name of the current scenario."""
+    """Where a run puts its rows and draws: numbers, codes and records. Rows get the name of the current scenario."""
 
     scenario: str = ""
     rows: dict[str, list[Row]] = field(default_factory=lambda: defaultdict(list))
@@ -44,11 +54,11 @@ class Output:
     def add(self, table: str, rows: Iterable[Row]) -> None:
         self.rows[table] += [{"scenario": self.scenario} | row for row in rows]
 
-    def conclude(self, checks: Sequence[Check], summary: Row) -> None:
-        """Ends a scenario with its checks and its headline."""
+    def conclude(self, conclusion: Conclusion) -> None:
+        """Ends a scenario."""
         self.add("estimates", [])
-        self.add("checks", check_rows(checks))
-        self.add("summary", [summary_row(checks, summary)])
+        self.add("checks", check_rows(conclusion.checks))
+        self.add("summary", [{RECORD: conclusion.vetted()}])
 
     def keep_draws(self, draws: dict[str, Array], chains: int = 1) -> None:
         self.draws[self.scenario] = {
@@ -71,8 +81,9 @@ class Output:
         """For a second model that is run beside the scenario's own."""
         return self.under(f"{self.scenario}/{name}")
 
-    def frames(self) -> dict[str, pd.DataFrame]:
-        return {name: frame(rows, LEADING.get(name, [])) for name, rows in self.rows.items() if rows or name in LEADING}
+
+# Puts words to an output's records, and gives its tables by name.
+Tabulator = Callable[[Output], dict[str, pd.DataFrame]]
 
 
 def frame(rows: list[Row], leading: list[str]) -> pd.DataFrame:
@@ -110,6 +121,7 @@ class Result:
     assessment: Assessment
     tables: dict[str, pd.DataFrame]
     draws: dict[str, dict[str, Array]]
+    tabulate: Tabulator | None = None  # what made the tables, for refits that are set beside them
 
     def __repr__(self) -> str:
         return f"<Result {self.assessment.id}: {', '.join(self.tables)}>"

@@ -6,10 +6,11 @@ from collections.abc import Callable
 from threadpoolctl import threadpool_limits
 
 from stockbook.advice.checks import check
+from stockbook.advice.conclusion import Conclusion
 from stockbook.assessments import published
 from stockbook.assessments.kinds import implementation
 from stockbook.assessments.loading import Assessment, Scenario
-from stockbook.assessments.result import Output, Result
+from stockbook.assessments.result import Output, Result, Tabulator
 from stockbook.errors import NoSupportError
 
 log = logging.getLogger("stockbook")
@@ -30,7 +31,7 @@ def run_scenario(stock: str, scenario: Scenario) -> Output:
             started = [scenario.name, *(row["scenario"] for row in out.rows["priors"][-1:])]
             for name in dict.fromkeys(started):
                 if all(row["scenario"] != name for row in out.rows["summary"]):
-                    out.under(name).conclude([check("support", False, rejects=True)], {})
+                    out.under(name).conclude(Conclusion([check("support", False, rejects=True)]))
     return out
 
 
@@ -38,10 +39,12 @@ def fit_now(assessment: Assessment, name: str) -> Output:
     return run_scenario(assessment.id, assessment.scenarios[name])
 
 
-def run(assessment: Assessment, fit: Fitter = fit_now) -> Result:
+def run(assessment: Assessment, tabulate: Tabulator, fit: Fitter = fit_now) -> Result:
     out = Output.joined(fit(assessment, name) for name in assessment.scenarios)
-    tables = out.frames()
+    tables = tabulate(out)
     if assessment.base.settings.published:
         refitted = [fit(*shorter) for shorter in published.refits(assessment, out)]
-        tables["published"] = published.comparison(assessment, Output.joined(refitted).frames() if refitted else tables)
-    return Result(assessment, tables, out.draws)
+        tables["published"] = published.comparison(
+            assessment, tabulate(Output.joined(refitted)) if refitted else tables
+        )
+    return Result(assessment, tables, out.draws, tabulate)

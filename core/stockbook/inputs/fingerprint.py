@@ -9,6 +9,7 @@ LIBRARIES = (
     *("stockbook", "numpy", "scipy", "pandas", "numba", "emcee", "arviz-stats", "scikit-learn"),
     *("matplotlib", "seaborn", "papermill", "jupyter-book", "typst"),
 )
+_AFTER_A_FIT = {"text", "wording", "report", "publish", "templates", "api.py", "cli.py"}
 
 
 def digest(*parts: str | bytes) -> str:
@@ -29,10 +30,19 @@ def versions() -> dict[str, str]:
 
 
 @cache
+def _sources() -> dict[tuple[str, ...], bytes]:
+    root = Path(__file__).parents[1]
+    files = {file.relative_to(root).parts: file for file in sorted(root.rglob("*")) if file.is_file()}
+    return {parts: file.read_bytes() for parts, file in files.items() if not {"__pycache__", "shipped"} & {*parts}}
+
+
+@cache
 def code_version() -> str:
     """Changes with any source file of the package, and with the version of any library that shapes results."""
-    root = Path(__file__).parents[1]
-    files = [
-        f for f in root.rglob("*") if f.is_file() and not {"__pycache__", "shipped"} & {*f.relative_to(root).parts}
-    ]
-    return digest(repr(versions()), *(file.read_bytes() for file in sorted(files)))
+    return digest(repr(versions()), *_sources().values())
+
+
+@cache
+def fit_version() -> str:
+    """As `code_version`, but not with the code that words, draws or publishes a result."""
+    return digest(repr(versions()), *(content for parts, content in _sources().items() if parts[0] not in _AFTER_A_FIT))

@@ -1,1 +1,1 @@
-"""From a project folder to the site and the PDF."""
+"""From a project folder to the book. The modules here are the commands, and each folder is one stage of a build."""

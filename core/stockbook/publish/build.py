@@ -8,18 +8,18 @@ from pathlib import Path
 from stockbook.errors import BuildError, Faults, InputError
 from stockbook.inputs.files import shown
 from stockbook.inputs.fingerprint import digest
-from stockbook.publish import stamp
-from stockbook.publish.disk import exclusive, recover_folder, replace_folder
-from stockbook.publish.project import Project
+from stockbook.publish.project import stamp
+from stockbook.publish.project.disk import exclusive, recover_folder, replace_folder
+from stockbook.publish.project.folder import Project
 
 log = logging.getLogger("stockbook")
 
 
 def check(project: Project) -> int:
     """Validates everything and fits nothing. Returns the number of assessments."""
-    from stockbook.publish.chapters import read_chapters
-    from stockbook.publish.contents import arrange
-    from stockbook.publish.seasons import closed_seasons
+    from stockbook.publish.document.contents import arrange
+    from stockbook.publish.project.season import closed_seasons
+    from stockbook.publish.running.chapters import read_chapters
 
     faults, (chapters, failures) = Faults(), read_chapters(project)
     faults.found += [line for error in failures.values() for line in str(error).splitlines()]
@@ -52,10 +52,10 @@ def build(project: Project, scheduler: str | None = None) -> bool:
 
 def _build(project: Project, work: Path, scheduler: str | None) -> None:
     # Imported here, because an unchanged rebuild must not pay for the science stack.
-    from stockbook.publish.chapters import read_chapters
-    from stockbook.publish.contents import arrange
-    from stockbook.publish.refreshing import refresh
-    from stockbook.publish.seasons import closed_seasons, passed_unclosed
+    from stockbook.publish.document.contents import arrange
+    from stockbook.publish.project.season import closed_seasons, passed_unclosed
+    from stockbook.publish.running.chapters import read_chapters
+    from stockbook.publish.running.refreshing import refresh
 
     sources = project.snapshot()
     ids = [path.stem for path in project.parameter_files()]
@@ -70,7 +70,7 @@ def _build(project: Project, work: Path, scheduler: str | None) -> None:
     causes = {name: str(error) for name, error in failures.items()}
     finished = [chapter for chapter in chapters if chapter.id not in failures]
     if finished or not failures:
-        from stockbook.publish.assembly import assemble
+        from stockbook.publish.document.assembly import assemble
 
         log.info("Typesetting the site and the PDF")
         assemble(project, work, arrange(project, ids, failures), finished, history, causes)

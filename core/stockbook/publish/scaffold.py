@@ -8,8 +8,8 @@ from pathlib import Path
 from stockbook.assessments.kinds import KINDS
 from stockbook.errors import InputError, suggest
 from stockbook.inputs.files import shown
-from stockbook.publish.disk import write_tree
-from stockbook.publish.project import RESERVED, SHIPPED, TEMPLATES, Project, id_problem, is_scratch
+from stockbook.publish.project.disk import write_tree
+from stockbook.publish.project.folder import RESERVED, SHIPPED, TEMPLATES, Project, id_problem, is_scratch
 
 SCHEMA = "parameters/schema.json"
 

@@ -10,8 +10,8 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
 from stockbook.errors import BuildError
-from stockbook.publish import stamp
-from stockbook.publish.project import Project, is_scratch
+from stockbook.publish.project import stamp
+from stockbook.publish.project.folder import Project, is_scratch
 
 log = logging.getLogger("stockbook")
 LOOPBACK = "127.0.0.1"

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from stockbook.inputs.units import typeset
-from stockbook.report import production
+from stockbook.report import population
 from stockbook.report.blocks import Block, Equation, Figure, Heading, Paragraph
 from stockbook.report.common import data, estimate_table, prior_table
 from stockbook.report.drawing import legend, named, panels, wrapped
@@ -211,9 +211,9 @@ def sensitivity(view: View) -> list[Block]:
 
 def model(view: View) -> list[Block]:
     if view.settings.data:
-        found = production.PARTS["model"](view) + production.PARTS["estimates"](view)
+        found = population.PARTS["model"](view) + population.PARTS["estimates"](view)
     else:
-        step = rf"B_{{t+1}} = B_t + {production.structure.SURPLUS[view.settings.shape]} - q f B_t"
+        step = rf"B_{{t+1}} = B_t + {population.structure.SURPLUS[view.settings.shape]} - q f B_t"
         found = [Paragraph(say("economics.given_model")), Equation(step), *prior_table(view)]
     return [*found, Paragraph(say("economics.profit_model")), Equation(r"\pi(f) = P q f B^*(f) - c f")]
 
@@ -226,7 +226,7 @@ def fitted(view: View) -> list[Block]:
     return [
         Heading(say("economics.fitted_heading")),
         *data(view),
-        *(block for part in parts for block in production.PARTS[part](view)),
+        *(block for part in parts for block in population.PARTS[part](view)),
     ]
 
 
@@ -234,6 +234,6 @@ def _with_data(part: Part) -> Part:
     return lambda view: part(view) if view.settings.data else []
 
 
-PARTS: dict[str, Part] = {name: _with_data(part) for name, part in production.PARTS.items()}
+PARTS: dict[str, Part] = {name: _with_data(part) for name, part in population.PARTS.items()}
 PARTS |= {part.__name__: part for part in (economics, strategies, sensitivity, model, fitted)}
-ALWAYS_VALID = production.ALWAYS_VALID
+ALWAYS_VALID = population.ALWAYS_VALID

@@ -12,7 +12,8 @@ from stockbook.report.drawing import band, floats, legend, named, panels, year_a
 from stockbook.report.style import BLUE, ORANGE
 from stockbook.report.tables import Field, table
 from stockbook.report.view import View
-from stockbook.text import round_down, say
+from stockbook.rounding import round_down
+from stockbook.text import say
 
 MOST_ROWS = 40
 

@@ -7,7 +7,7 @@ import numpy as np
 from stockbook.assessments.equilibrium.preparation import DYNAMIC
 from stockbook.assessments.result import select
 from stockbook.inputs.units import typeset
-from stockbook.report import common, production
+from stockbook.report import common, population
 from stockbook.report.blocks import Block, Equation, Figure, Heading, Paragraph
 from stockbook.report.drawing import band, floats, legend, named, panel_height, panels, wrapped, year_axis
 from stockbook.report.parts import marked
@@ -15,6 +15,7 @@ from stockbook.report.style import BLUE, INK, MARKERS, ORANGE, PALETTE
 from stockbook.report.tables import INTERVAL, Field, table
 from stockbook.report.view import Part, View
 from stockbook.text import label, say
+from stockbook.wording import word
 
 
 def _covariate(view: View) -> tuple[str, str]:
@@ -46,7 +47,7 @@ def model(view: View) -> list[Block]:
         axes.plot(grid, curves["fox"]["a"] * np.exp(-curves["fox"]["b"] * grid), color=ORANGE, ls="--", label="Fox")
         axes.set(
             xlabel=named("effort", view.settings.data.effort.unit),
-            ylabel=named("CPUE", view.scenario.data.fishery.indices[0].unit),
+            ylabel=named("CPUE", word(view.scenario.data.fishery.indices[0].unit)),
         )
         axes.set(xlim=(0, None), ylim=(0, None))
         legend(figure)
@@ -157,7 +158,7 @@ def slopes(view: View) -> list[Block]:
             axes.set_title(wrapped(_model_name(view, one), 28), fontsize=8)
             axes.set_xlabel(axis)
             axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.25), ncols=2 if len(models) < 3 else 1, fontsize=7)
-        figure.axes[0].set_ylabel(wrapped(named("rate_residual", view.scenario.data.fishery.indices[0].unit)))
+        figure.axes[0].set_ylabel(wrapped(named("rate_residual", word(view.scenario.data.fishery.indices[0].unit))))
 
     if models:
         whole = view.row("slopes", model="schaefer-covariate")
@@ -220,8 +221,8 @@ def dynamic(view: View) -> list[Block]:
         Paragraph(say("equilibrium.dynamic_intro")),
         common.advice(child)[-1],
     ]
-    parts = [production.PARTS[name] for name in ("model", "covariate", "status", "kobe", "estimates")] + [common.checks]
-    parts += [production.PARTS[name] for name in ("fit", "process", "retrospective", "hindcast", "posterior")]
+    parts = [population.PARTS[name] for name in ("model", "covariate", "status", "kobe", "estimates")] + [common.checks]
+    parts += [population.PARTS[name] for name in ("fit", "process", "retrospective", "hindcast", "posterior")]
     warnings = [say("report.from_rejected")] * child.rejected
     for part in parts if len(child.rows("estimates")) else [common.checks]:
         found += [marked(block, warnings) for block in part(child)]
@@ -236,4 +237,4 @@ def published(view: View) -> list[Block]:
 PARTS: dict[str, Part] = {
     part.__name__: part for part in (model, comparison, predictions, slopes, msy, dynamic, published)
 }
-CHILD_PARTS = production.PARTS
+CHILD_PARTS = population.PARTS

@@ -6,7 +6,7 @@ from stockbook.advice.stock import TOTAL
 from stockbook.assessments.metapopulation.preparation import SINGLE
 from stockbook.assessments.result import select
 from stockbook.inputs.units import typeset
-from stockbook.report import production
+from stockbook.report import population
 from stockbook.report.blocks import Block, Bullets, Paragraph
 from stockbook.report.common import status_forest
 from stockbook.report.drawing import area_name
@@ -80,5 +80,5 @@ def single(view: View) -> list[Block]:
     ]
 
 
-PARTS: dict[str, Part] = production.PARTS | {part.__name__: part for part in (assumptions, areas, single)}
-ALWAYS_VALID = production.ALWAYS_VALID
+PARTS: dict[str, Part] = population.PARTS | {part.__name__: part for part in (assumptions, areas, single)}
+ALWAYS_VALID = population.ALWAYS_VALID

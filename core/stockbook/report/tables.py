@@ -8,7 +8,8 @@ import pandas as pd
 
 from stockbook.inputs.units import typeset
 from stockbook.report.blocks import Table
-from stockbook.text import label, number, percent, say
+from stockbook.rounding import number
+from stockbook.text import label, percent, say
 
 FORMATS: dict[str, Callable[[Any], str]] = {
     "number": number,

@@ -7,35 +7,24 @@ import math
 import re
 import tomllib
 from collections.abc import Sequence
-from decimal import ROUND_FLOOR, Decimal
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from string import Formatter
 from typing import Any
+
+from stockbook.rounding import number
 
 
 @cache
 def catalogue(topic: str) -> dict[str, str]:
-    return tomllib.loads(files(__name__).joinpath(f"{topic}.toml").read_text(encoding="utf-8"))
-
-
-def number(value: float, digits: int = 3) -> str:
-    """`value` to `digits` significant figures, with thousands separated: 1,230 and 0.0123."""
-    if math.isnan(value):
-        return "–"
-    if math.isinf(value):
-        return "∞" if value > 0 else "−∞"
-    if value == 0:
-        return "0"
-    rounded = Decimal(f"{value:.{digits - 1}e}")
-    text = f"{rounded:,f}" if 1e-4 <= abs(value) < 1e13 else f"{value:.{digits - 1}e}"
-    return text.replace("-", "−")
-
-
-def round_down(value: float, digits: int = 3) -> float:
-    """For a limit, which must not be printed above what was computed."""
-    exact = Decimal(f"{value:.12g}")
-    return float(exact.quantize(Decimal(1).scaleb(exact.adjusted() - digits + 1), ROUND_FLOOR))
+    """The entries of `topic`.toml, and of each `topic`.KIND.toml in which a kind keeps its own."""
+    entries: dict[str, str] = {}
+    for path in sorted(Path(__file__).parent.glob(f"{topic}.*toml")):
+        own = tomllib.loads(path.read_text(encoding="utf-8"))
+        if repeated := entries.keys() & own.keys():
+            raise ValueError(f"{path.name} repeats {sorted(repeated)}")
+        entries |= own
+    return entries
 
 
 def percent(share: float) -> str:
@@ -51,7 +40,7 @@ def percent(share: float) -> str:
 
 def listing(items: Sequence[Any]) -> str:
     words = [str(item) for item in items]
-    return words[0] if len(words) == 1 else say("common.and", most=", ".join(words[:-1]), last=words[-1])
+    return "".join(words) if len(words) < 2 else say("common.and", most=", ".join(words[:-1]), last=words[-1])
 
 
 class _Formatter(Formatter):

@@ -1,68 +1,96 @@
 """One scenario of a bioeconomic assessment."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
-from stockbook.advice.checks import REJECTED, Check, check, verdict
+from stockbook.advice.checks import check, rejected
+from stockbook.advice.conclusion import Advice, Conclusion, Status
 from stockbook.advice.estimates import Row, describe
-from stockbook.advice.rules import amount
 from stockbook.assessments.bioeconomic.settings import BioeconomicSettings
 from stockbook.assessments.bioeconomic.strategies import Outlook, recommend
 from stockbook.assessments.loading import Scenario
+from stockbook.assessments.population.advising import advise
+from stockbook.assessments.population.analysis import analyse
 from stockbook.assessments.priors import prior_row
-from stockbook.assessments.production.analysis import advise, analyse
 from stockbook.assessments.result import Output
 from stockbook.models.economics import Bioeconomy
 from stockbook.models.production import reference_points
-from stockbook.text import label, say
+from stockbook.records import PER_YEAR, Amount, Term, Unit
 
 GIVEN_DRAWS = 4000
 
 
+@dataclass(frozen=True)
+class NotAssessed(Status):
+    """The parameters were given, so the present state is not known."""
+
+
+@dataclass(frozen=True)
+class NoStrategy(Advice):
+    cause: Literal["unprofitable", "no_strategy"]
+    times: float  # the cost of a unit of effort over what its catch from an unfished stock sells for
+    catch_advice: Advice | None
+
+
+@dataclass(frozen=True)
+class EffortAdvice(Advice):
+    """Its value is the recommended effort, and the rest is what that gives at equilibrium."""
+
+    strategy: str
+    shortlist: list[str]
+    caught: Amount
+    biomass: Amount
+    profit: float
+    money: str
+    rank_by: list[str]
+    prefer: str
+    basis: str
+    catch_advice: Advice | None
+
+
 def run(scenario: Scenario, out: Output) -> None:
     settings = scenario.settings
-    outlook, checks, summary = (_fitted if scenario.data.fitted else _given)(scenario, out)
+    outlook, conclusion = (_fitted if scenario.data.fitted else _given)(scenario, out)
     out.add("strategies", [])
-    if verdict(checks)[0] != REJECTED:
+    if not rejected(conclusion.checks):
         point = bool(scenario.data.fitted) and settings.fit.method == "maximum-likelihood"
         out.add("estimates", _reference_rows(outlook.economy, settings, point))
         out.add("curves", _curves(outlook))
         out.add("sensitivity", _sensitivity(outlook, settings))
-        found = _strategies(outlook, settings, out)
-        found["advice_text"] = f"{found['advice_text']} {summary.get('advice_text', '')}".strip()
-        summary = summary | found
-    out.conclude(checks, summary)
+        conclusion = replace(conclusion, advice=_strategies(outlook, settings, conclusion.advice, out))
+    out.conclude(conclusion)
 
 
-def _given(scenario: Scenario, out: Output) -> tuple[Outlook, list[Check], Row]:
+def _given(scenario: Scenario, out: Output) -> tuple[Outlook, Conclusion]:
     settings, given = scenario.settings, scenario.data.given
     values = given.draw_values(scenario.generator(), GIVEN_DRAWS if given.free else 1)
-    per_year = say("common.per_year")
-    units = {
-        "r": per_year,
+    units: dict[str, Unit] = {
+        "r": PER_YEAR,
         "K": settings.unit,
         "m": "",
-        "q": say("economics.per_effort", unit=settings.economics.effort_unit),
+        "q": Term("per_effort", {"unit": settings.economics.effort_unit}),
     }
     out.add("priors", [prior_row(name, given.priors[name], unit, default=False) for name, unit in units.items()])
     points = reference_points(values["r"], values["K"], values["m"])
-    units |= {"MSY": settings.unit, "Bmsy": settings.unit, "Fmsy": per_year}
+    units |= {"MSY": settings.unit, "Bmsy": settings.unit, "Fmsy": PER_YEAR}
     out.add(
         "estimates",
         [row for name, draws in (values | points._asdict()).items() for row in describe(name, draws, units[name])],
     )
     economy = Bioeconomy(values["r"], values["K"], values["m"], values["q"], scenario.data.price, scenario.data.cost)
     start = np.full_like(economy.K, settings.start_biomass) if settings.start_biomass else economy.K
-    summary: Row = {"status": say("economics.no_status_label"), "status_text": say("economics.no_status")}
-    summary |= {"MSY": float(np.median(points.MSY)), "unit": settings.unit}
-    return Outlook(economy, start, lambda draws: np.median(draws, axis=0)), [check("fitted", False)], summary
+    conclusion = Conclusion(
+        [check("fitted", False)], status=NotAssessed(), MSY=float(np.median(points.MSY)), unit=settings.unit
+    )
+    return Outlook(economy, start, lambda draws: np.median(draws, axis=0)), conclusion
 
 
-def _fitted(scenario: Scenario, out: Output) -> tuple[Outlook, list[Check], Row]:
+def _fitted(scenario: Scenario, out: Output) -> tuple[Outlook, Conclusion]:
     settings, prepared = scenario.settings, scenario.data.fitted
-    analysis = analyse(scenario, settings, prepared, out)
-    fit, known = analysis.fit, settings.data.known_effort
+    fitted, conclusion = analyse(scenario, settings, prepared, out)
+    fit, known = fitted.fit, settings.data.known_effort
     if known:
         t = known.year - int(prepared.fishery.years[0])
         q = fit.catch[:, 0, t] / fit.biomass[:, 0, t] / known.effort
@@ -70,7 +98,7 @@ def _fitted(scenario: Scenario, out: Output) -> tuple[Outlook, list[Check], Row]
         q = fit.values[fit.model.q[0]]
     economy = Bioeconomy(fit.values["r"], fit.values["K"], fit.values["m"], q, scenario.data.price, scenario.data.cost)
     start = np.full_like(q, settings.start_biomass) if settings.start_biomass else fit.biomass[:, 0, -1]
-    return Outlook(economy, start, fit.centre), analysis.checks, advise(analysis, scenario, settings, prepared, out)
+    return Outlook(economy, start, fit.centre), advise(fitted, conclusion, scenario, settings, out)
 
 
 def _reference_rows(economy: Bioeconomy, settings: BioeconomicSettings, point: bool) -> list[Row]:
@@ -114,8 +142,8 @@ def _sensitivity(outlook: Outlook, settings: BioeconomicSettings) -> list[Row]:
     return rows
 
 
-def _strategies(outlook: Outlook, settings: BioeconomicSettings, out: Output) -> Row:
-    """Writes the strategies, and returns the advice."""
+def _strategies(outlook: Outlook, settings: BioeconomicSettings, catch: Advice | None, out: Output) -> Advice:
+    """Writes the strategies, and returns the advice. `catch` is the fit's own advice, if there is a fit."""
     rows, paths = outlook.strategy_rows(settings)
     rule, effort_unit = settings.recommendation, settings.economics.effort_unit
     chosen, shortlist = recommend(rows, rule)
@@ -125,31 +153,25 @@ def _strategies(outlook: Outlook, settings: BioeconomicSettings, out: Output) ->
     )
     out.add("strategy_paths", paths)
     break_even = float(outlook.centre(outlook.economy.break_even))
-    if break_even >= 1:
-        return {
-            "advice": say("economics.unprofitable_label"),
-            "advice_text": say("economics.unprofitable", times=break_even),
-        }
-    if chosen is None:
-        return {"advice": say("economics.no_strategy_label"), "advice_text": say("economics.no_strategy")}
+    year = catch.year if catch else None
+    if break_even >= 1 or chosen is None:
+        cause: Literal["unprofitable", "no_strategy"] = "unprofitable" if break_even >= 1 else "no_strategy"
+        value, unit = (catch.value, catch.unit) if catch else (None, "")
+        return NoStrategy(cause, break_even, catch, year=year, value=value, unit=unit)
     effort = next(row["effort"] for row in rows if row["strategy"] == chosen)
     caught, profit, biomass = (float(outlook.centre(draws)) for draws in outlook.economy.equilibrium(effort))
-    blanks = {
-        "strategy": chosen,
-        "effort": effort,
-        "effort_unit": effort_unit,
-        "profit": profit * 10**settings.economics.money_exponent,
-        "money": settings.economics.currency,
-    }
-    blanks |= {
-        "caught": amount(caught, settings.unit),
-        "biomass": amount(biomass, settings.unit),
-        "shortlist": shortlist,
-    }
-    blanks |= {"ranked": [label(m).lower() for m in rule.rank_by], "prefer": say(f"economics.prefer_{rule.prefer}")}
-    return {
-        "advice": say("economics.advice_label", **blanks),
-        "advice_value": effort,
-        "advice_unit": effort_unit,
-        "advice_text": say("economics.advice", basis=say(f"economics.basis_{rule.basis}"), **blanks),
-    }
+    return EffortAdvice(
+        strategy=chosen,
+        shortlist=shortlist,
+        caught=Amount(caught, settings.unit),
+        biomass=Amount(biomass, settings.unit),
+        profit=profit * 10**settings.economics.money_exponent,
+        money=settings.economics.currency,
+        rank_by=list(rule.rank_by),
+        prefer=rule.prefer,
+        basis=rule.basis,
+        catch_advice=catch,
+        year=year,
+        value=effort,
+        unit=effort_unit,
+    )

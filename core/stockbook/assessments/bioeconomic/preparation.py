@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from stockbook.assessments.bioeconomic.settings import BioeconomicSettings
-from stockbook.assessments.production.preparation import Prepared, PriorSet, single_population
-from stockbook.assessments.production.settings import PopulationSettings
+from stockbook.assessments.population.preparation import Prepared, PriorSet, single_population
+from stockbook.assessments.population.settings import PopulationSettings
 from stockbook.errors import SettingError
 from stockbook.inference.priors import Distribution, Parameters
 from stockbook.inputs.files import DataFiles

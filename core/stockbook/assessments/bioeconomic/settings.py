@@ -6,15 +6,15 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from stockbook.assessments.production.data import Fishery, Index, read_fishery
-from stockbook.assessments.production.settings import FitSettings, PopulationSettings
+from stockbook.assessments.population.data import Fishery, Index, read_fishery
+from stockbook.assessments.population.settings import FitSettings, PopulationSettings
 from stockbook.assessments.settings import AssessmentSettings
 from stockbook.errors import SettingError
 from stockbook.inputs import limits
 from stockbook.inputs.files import DataFiles
 from stockbook.inputs.schema import Distinct, Name, Positive, Settings, Share, Year
 from stockbook.inputs.series import Catch, Column, YearlyFile
-from stockbook.text import say
+from stockbook.records import Term, per
 
 Measure = Literal["profit", "biomass", "effort", "yield"]
 
@@ -42,7 +42,7 @@ class EffortData(YearlyFile):
         if not self.effort:
             return fishery
         caught, used = fishery.catches[0].values, fishery.indices[0]
-        unit = say("common.per", top=self.catch.unit, bottom=say("economics.unit_of_effort"))
+        unit = per(self.catch.unit, Term("unit_of_effort"))
         cpue = replace(used, values=np.where(caught > 0, caught / used.values, np.nan), unit=unit)
         return replace(fishery, indices=[cpue, *fishery.indices[1:]])
 

@@ -9,13 +9,13 @@ from stockbook.assessments.data_limited.suitability import viable
 from stockbook.inference.priors import draw
 from stockbook.models.catch_only import catch_msy_paths, noise_table
 from stockbook.models.stock_reduction import exploitation_rate
-from stockbook.text import say
+from stockbook.records import PER_YEAR, Unit
 
 RESILIENCE = {"very low": [0.015, 0.1], "low": [0.05, 0.5], "medium": [0.2, 1.0], "high": [0.6, 1.5]}
 FEWEST_PAIRS = 10
 
 
-def log_interval(quantity: str, centre: float, reach: float, unit: str) -> Row:
+def log_interval(quantity: str, centre: float, reach: float, unit: Unit) -> Row:
     return exact(quantity, np.exp(centre), unit, lower=np.exp(centre - reach), upper=np.exp(centre + reach))
 
 
@@ -53,13 +53,12 @@ def run(inputs: Inputs, rng: np.random.Generator) -> Finding:
     found.checks.append(viable(len(r), options.draws))
     if len(r) < FEWEST_PAIRS:
         return found
-    per_year = say("common.per_year")
     for name, values, unit in (
-        ("r", r, per_year),
+        ("r", r, PER_YEAR),
         ("K", K, inputs.unit),
         ("MSY", r * K / 4, inputs.unit),
         ("Bmsy", K / 2, inputs.unit),
-        ("Fmsy", r / 2, per_year),
+        ("Fmsy", r / 2, PER_YEAR),
     ):
         found.estimates.append(log_interval(name, np.log(values).mean(), 2 * np.log(values).std(ddof=1), unit))
     found.estimates += describe("B_Bmsy", 2 * paths[:, :-1], years=inputs.years)

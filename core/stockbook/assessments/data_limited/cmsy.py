@@ -12,7 +12,7 @@ from stockbook.assessments.data_limited.inputs import Finding, Inputs
 from stockbook.assessments.data_limited.options import CmsyOptions
 from stockbook.assessments.data_limited.suitability import viable
 from stockbook.models.catch_only import LOWEST_DEPLETION, cmsy_paths, noise_table
-from stockbook.text import say
+from stockbook.records import PER_YEAR
 
 LOW, MEDIUM, HIGH = [0.01, 0.4], [0.2, 0.6], [0.5, 0.9]
 FEWEST_PATHS = 5
@@ -134,14 +134,14 @@ def run(inputs: Inputs, rng: np.random.Generator) -> Finding:
         return found
     median, above, best, top = np.quantile(_occupied_bins(np.log(r), r_limits), [0.5, 0.5125, 0.75, 0.9875])
     product = np.log(r * K)[np.log(r) >= min(median, np.log(np.sort(r)[-2]))]
-    mean, sd, per_year = product.mean(), product.std(ddof=1), say("common.per_year")
+    mean, sd = product.mean(), product.std(ddof=1)
     K_reach = best - above + sd
     for name, centre, reach, unit in (
-        ("r", best, top - best, per_year),
+        ("r", best, top - best, PER_YEAR),
         ("K", mean - best, K_reach, inputs.unit),
         ("MSY", mean - math.log(4), 1.96 * sd, inputs.unit),
         ("Bmsy", mean - best - math.log(2), K_reach, inputs.unit),
-        ("Fmsy", best - math.log(2), top - best, per_year),
+        ("Fmsy", best - math.log(2), top - best, PER_YEAR),
     ):
         found.estimates.append(log_interval(name, centre, reach, unit))
     inside = (np.abs(np.log(search.r) - best) <= top - best) & (np.abs(np.log(search.K) - mean + best) <= K_reach)

@@ -10,12 +10,12 @@ from stockbook.advice.checks import Check
 from stockbook.advice.estimates import Row
 from stockbook.arrays import Array
 from stockbook.assessments.data_limited.settings import DataLimitedSettings, LifeHistory
-from stockbook.assessments.priors import prior_text
+from stockbook.assessments.priors import assumption_row, prior_term
 from stockbook.inference.priors import median
 from stockbook.inputs.lengths import MILLIMETRES, Lengths
 from stockbook.inputs.priors import Distribution, LogNormal
 from stockbook.models.life_history import ESTIMATORS
-from stockbook.text import say
+from stockbook.records import Term, Unit
 
 DEFAULT_ESTIMATOR = "hamel-cope-age"
 
@@ -84,19 +84,14 @@ class Finding:
     headline: Row = field(default_factory=dict)
 
     def assume(
-        self, parameter: str, value: float | Distribution | list[float] | str, given: bool, unit: str = ""
+        self, parameter: str, value: float | Distribution | list[float] | str, given: bool, unit: Unit = ""
     ) -> None:
+        assumed: Term | str
         if isinstance(value, list):
-            value = say("limited.between", lower=value[0], upper=value[1])
-        text = value if isinstance(value, str) else prior_text(value)
-        self.assumed.append(
-            {
-                "parameter": parameter,
-                "prior": text,
-                "unit": unit,
-                "source": say(f"common.{'given' if given else 'default'}"),
-            }
-        )
+            assumed = Term("between", {"lower": value[0], "upper": value[1]})
+        else:
+            assumed = value if isinstance(value, str) else prior_term(value)
+        self.assumed.append(assumption_row(parameter, assumed, unit, default=not given))
 
     def latest(self, quantity: str) -> Row:
         return next((row for row in reversed(self.estimates) if row["quantity"] == quantity), {})

@@ -11,7 +11,7 @@ from stockbook.assessments.data_limited.length_tables import fit_rows, ogive_row
 from stockbook.errors import NoSupportError
 from stockbook.models.lbra import SPREAD, Cohort
 from stockbook.models.life_history import length_at
-from stockbook.text import say
+from stockbook.records import PER_YEAR
 
 FEWEST_FISH = 10
 LOG_SURVIVAL = math.log(20)  # 5% reach the maximum age
@@ -24,14 +24,13 @@ def run(inputs: Inputs, rng: np.random.Generator) -> Finding:
     if Lc >= oldest:
         raise NoSupportError
     cohort = Cohort(life.Linf, life.k, life.t0, life.max_age, Lc, life.L50, life.weight_b, options.plus_group)
-    M, per_year, unit, target = (
+    M, unit, target = (
         LOG_SURVIVAL / life.max_age,
-        say("common.per_year"),
         life.length_unit,
         inputs.settings.SPR_target,
     )
     found.assume("full_selection", Lc, bool(options.full_selection), unit)
-    found.assume("M", M, False, per_year)
+    found.assume("M", M, False, PER_YEAR)
     # Draw 0 is the estimate. In the others the lifespan is longer, by an amount that 99.9% of the time leaves over
     # 0.1% alive.
     longer = rng.exponential(life.max_age * (math.log(1000) / LOG_SURVIVAL - 1) / math.log(1000), options.draws)
@@ -52,8 +51,8 @@ def run(inputs: Inputs, rng: np.random.Generator) -> Finding:
         SPR = cohort.spawning_ratio(F, Ms)
         for name, values, its_unit in (
             ("mean_length", means, unit),
-            ("Z", Z, per_year),
-            ("F", F, per_year),
+            ("Z", Z, PER_YEAR),
+            ("F", F, PER_YEAR),
             ("SPR", SPR, ""),
         ):
             lower, upper = quantiles(values[1:], (0.025, 0.975))
@@ -77,7 +76,7 @@ def run(inputs: Inputs, rng: np.random.Generator) -> Finding:
         raise NoSupportError
     grid = np.geomspace(0.01, 30, 600) * M
     ratios = cohort.spawning_ratio(grid, np.full(len(grid), M))
-    found.estimates += [exact("F_target", np.interp(-target, -ratios, grid), per_year)] if ratios[-1] < target else []
+    found.estimates += [exact("F_target", np.interp(-target, -ratios, grid), PER_YEAR)] if ratios[-1] < target else []
     found.checks += [check("years_fitted", False, years=dropped)] if dropped else []
     found.tables = {"length_fit": fits, "ogives": ogive_rows(inputs, Lc, Lc / (1 - 1.645 * SPREAD))}
     found.headline = found.latest("SPR")

@@ -58,7 +58,7 @@ def run(inputs: Inputs, rng: np.random.Generator) -> Finding:
     ]
     found.tables["ogives"] = ogive_rows(inputs, *values[-1, :2])
     odd = np.isnan(errors[:, 0]) | (values[:, 0] > 0.85 * life.Linf) | (values[:, 2] > 5)
-    found.checks.append(check("lbspr_fit", not odd.any(), int(odd.sum()), years=list(years[odd]) or [""]))
+    found.checks.append(check("lbspr_fit", not odd.any(), int(odd.sum()), years=list(years[odd])))
     return found
 
 

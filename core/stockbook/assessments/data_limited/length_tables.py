@@ -8,9 +8,10 @@ from stockbook.arrays import Array
 from stockbook.assessments.data_limited.inputs import Inputs
 from stockbook.inference.intervals import Z95
 from stockbook.models.life_history import ogive
+from stockbook.records import Unit
 
 
-def with_error(quantity: str, value: float, sd: float, unit: str = "", **keys: object) -> Row:
+def with_error(quantity: str, value: float, sd: float, unit: Unit = "", **keys: object) -> Row:
     """An estimate and its standard error. The interval is made on a scale that keeps it possible."""
     with np.errstate(all="ignore"):
         if quantity == "SPR":
@@ -30,10 +31,10 @@ def fit_rows(year: int, lengths: Array, counts: Array, fitted: Array) -> list[Ro
     ]
 
 
-def ogive_rows(inputs: Inputs, half: float, most: float) -> list[Row]:
+def ogive_rows(inputs: Inputs, SL50: float, SL95: float) -> list[Row]:
     life = inputs.life
     lengths = np.linspace(0, life.Linf or inputs.samples.midpoints[-1], 81)
     mature = ogive(lengths, life.L50, life.L95) if life.L50 and life.L95 else np.full(len(lengths), np.nan)
     return [
-        {"length": x, "selectivity": s, "maturity": m} for x, s, m in zip(lengths, ogive(lengths, half, most), mature)
+        {"length": x, "selectivity": s, "maturity": m} for x, s, m in zip(lengths, ogive(lengths, SL50, SL95), mature)
     ]

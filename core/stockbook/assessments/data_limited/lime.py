@@ -14,7 +14,7 @@ from stockbook.assessments.data_limited.length_tables import fit_rows, ogive_row
 from stockbook.inference.lime_fit import GRADIENT_LIMIT, Lime
 from stockbook.models.life_history import bin_shares, length_at, ogive
 from stockbook.models.lime import LimeData
-from stockbook.text import say
+from stockbook.records import PER_YEAR
 
 
 def build(inputs: Inputs) -> tuple[Lime, Array, Array]:
@@ -65,11 +65,11 @@ def build(inputs: Inputs) -> tuple[Lime, Array, Array]:
 
 
 def run(inputs: Inputs, rng: np.random.Generator) -> Finding:
-    options, life, found, per_year = inputs.settings.lime, inputs.life, Finding(), say("common.per_year")
+    options, life, found = inputs.settings.lime, inputs.life, Finding()
     for name, value, unit in (
         ("Linf", life.Linf, life.length_unit),
-        ("k", life.k, per_year),
-        ("M", inputs.M, per_year),
+        ("k", life.k, PER_YEAR),
+        ("M", inputs.M, PER_YEAR),
         ("L50", life.L50, life.length_unit),
     ):
         found.assume(name, float(value), True, unit)
@@ -84,7 +84,7 @@ def run(inputs: Inputs, rng: np.random.Generator) -> Finding:
     for key, values in fit.estimates.items():
         name, errors = key.removeprefix("log_"), fit.errors[key] if fit.errors else np.full(len(values), np.nan)
         values, errors = (values, errors) if name == key else (np.exp(values), np.exp(values) * errors)
-        unit = life.length_unit if name.startswith("SL") else per_year if name == "F" else ""
+        unit = life.length_unit if name.startswith("SL") else PER_YEAR if name == "F" else ""
         yearly = name in ("F", "SPR", "B_K", "recruitment", "recruitment_deviation")
         found.estimates += [
             with_error(name, v, e, unit, year=int(y) if yearly else None) for v, e, y in zip(values, errors, years)
@@ -94,7 +94,7 @@ def run(inputs: Inputs, rng: np.random.Generator) -> Finding:
         def gap(F: float, share: int = share) -> float:
             return float(model.spawning_ratio(fit.fixed, np.array([F]))[0] - share / 100)
 
-        found.estimates += [exact(f"F{share}", brentq(gap, 0, 50), per_year)] if gap(50) < 0 else []
+        found.estimates += [exact(f"F{share}", brentq(gap, 0, 50), PER_YEAR)] if gap(50) < 0 else []
     found.estimates.append(exact("nll", fit.nll))
     fitted = model.compositions(fit.fixed, fit.rho)
     found.tables["length_fit"] = [

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stockbook.advice.checks import REJECTED, check, verdict
+from stockbook.advice.checks import check, rejected
 from stockbook.advice.estimates import Row
 from stockbook.assessments.data_limited import catch_msy, cmsy, lbb, lbra, lbspr, lime, reduction, sss
 from stockbook.assessments.data_limited.inputs import Finding, Inputs
@@ -35,7 +35,7 @@ def apply(method: str, inputs: Inputs, rng: np.random.Generator) -> Finding:
 
 
 def usable(found: Finding) -> bool:
-    return bool(found.headline) and verdict(found.checks)[0] != REJECTED
+    return bool(found.headline) and not rejected(found.checks)
 
 
 def depletion_sensitivity(method: str, inputs: Inputs, rng: np.random.Generator) -> list[Row]:

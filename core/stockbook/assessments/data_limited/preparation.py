@@ -9,7 +9,6 @@ from stockbook.errors import SettingError
 from stockbook.inference.priors import Distribution, median
 from stockbook.inputs.files import DataFiles
 from stockbook.models.life_history import ESTIMATORS
-from stockbook.text import label
 
 MOST_LIME_YEARS = 100
 
@@ -32,7 +31,7 @@ def prepare(settings: DataLimitedSettings, files: DataFiles) -> Inputs:
     for method in settings.methods:
         if lacking := missing(method, inputs):
             raise SettingError(
-                "methods", f"{label(method)} needs {', '.join(lacking)}. Add what is missing, or leave the method out."
+                "methods", f"{method} needs {', '.join(lacking)}. Add what is missing, or leave the method out."
             )
     _check_ranges(inputs)
     if set(settings.methods) & set(CATCH_METHODS):

@@ -11,7 +11,7 @@ from stockbook.assessments.data_limited.suitability import viable
 from stockbook.inference.priors import Distribution, draw
 from stockbook.inputs import priors as spec
 from stockbook.models.stock_reduction import exploitation_rate, exponent, solve_capacity
-from stockbook.text import say
+from stockbook.records import PER_YEAR, Term
 
 Priors = dict[str, float | spec.Distribution]
 LARGEST_EXPONENT = 25
@@ -19,7 +19,7 @@ LARGEST_EXPONENT = 25
 
 def shared_priors(inputs: Inputs, found: Finding) -> Priors:
     """M and depletion, which are also recorded as assumptions."""
-    found.assume("M", inputs.M_prior, inputs.life.M is not None, say("common.per_year"))
+    found.assume("M", inputs.M_prior, inputs.life.M is not None, PER_YEAR)
     year = inputs.years[0] + inputs.depletion_offset
     found.assume(f"depletion[{year}]", inputs.settings.depletion, "depletion" in inputs.settings.model_fields_set)
     return {"M": inputs.M_prior, "depletion": inputs.settings.depletion}
@@ -85,7 +85,7 @@ def dbsra(inputs: Inputs, rng: np.random.Generator) -> Finding:
     }
     strict = options.convention == "fishmethods"
     lag = max(round(inputs.life.age_at_maturity) - (not strict), 0)
-    found.assume("lag", float(lag), False, say("limited.years"))
+    found.assume("lag", float(lag), False, Term("years"))
     F, phi = v["Fmsy_M"] * v["M"], np.clip(v["Bmsy_K"], 0.01, 0.99)
     U, n = exploitation_rate(F, v["M"]), exponent(phi)
     floor = 0.0 if strict else -np.inf
@@ -98,7 +98,7 @@ def dbsra(inputs: Inputs, rng: np.random.Generator) -> Finding:
         K, U, phi, paths = K[kept], U[kept], phi[kept], paths[kept]
         for name, values in {"K": K, "MSY": U * phi * K, "Bmsy": phi * K}.items():
             found.estimates += describe(name, values, inputs.unit)
-        found.estimates += describe("Fmsy", F[kept], say("common.per_year"))
+        found.estimates += describe("Fmsy", F[kept], PER_YEAR)
         found.estimates += describe("B_Bmsy", paths[:, :-1] / phi[:, None], years=inputs.years)
         found.estimates += describe("B_K", paths[:, -2], years=inputs.years[-1:])
         found.draws = {"OFL": U * K * paths[:, -1]}

@@ -19,7 +19,7 @@ from stockbook.inputs.units import in_tonnes
 from stockbook.models import age_structured as model
 from stockbook.models.life_history import length_at, ogive
 from stockbook.models.stock_reduction import DEPLETION_TOLERANCE
-from stockbook.text import say
+from stockbook.records import PER_YEAR, Term
 
 TOP_SCORE = 3.0902  # the 99.9th percentile of a normal
 
@@ -100,16 +100,16 @@ def run(inputs: Inputs, rng: np.random.Generator) -> Finding:
     found.checks += [viable(int(kept.sum()), options.draws)] if options.form == "mc" else []
     if not kept.any():
         return found
-    paths, results, per_year = paths[kept], results[kept], say("common.per_year")
+    paths, results = paths[kept], results[kept]
     output = "" if options.schedules else inputs.unit
-    found.estimates += describe("M", v["M"][kept], per_year) + describe("steepness", v["steepness"][kept])
+    found.estimates += describe("M", v["M"][kept], PER_YEAR) + describe("steepness", v["steepness"][kept])
     if tonnes := in_tonnes(inputs.unit):
-        found.estimates += describe("R0", results[:, model.R0] * tonnes, say("limited.thousands"))
+        found.estimates += describe("R0", results[:, model.R0] * tonnes, Term("thousands"))
     for name, column, unit in (
         ("S0", model.S0, output),
         ("Smsy", model.SMSY, output),
         ("MSY", model.MSY, inputs.unit),
-        ("Fmsy", model.FMSY, per_year),
+        ("Fmsy", model.FMSY, PER_YEAR),
     ):
         found.estimates += describe(name, results[:, column], unit)
     found.estimates += describe("B_K", paths[:, :-1], years=inputs.years)

@@ -1,13 +1,15 @@
 """Which methods the data and the life history allow, which to prefer, and whether one suits the stock."""
 
+from dataclasses import dataclass, replace
+from typing import Literal
+
 import numpy as np
 
 from stockbook.advice.checks import Check, check
-from stockbook.advice.estimates import Row
 from stockbook.advice.slips import slip_checks
 from stockbook.assessments.data_limited.inputs import Inputs
 from stockbook.inference.priors import median
-from stockbook.text import say
+from stockbook.records import Record
 
 CATCH_METHODS = ("catch_msy", "cmsy", "dcac", "dbsra", "sss")
 LENGTH_METHODS = ("lbspr", "lime", "lbb", "lbra")
@@ -71,7 +73,7 @@ def suitability(method: str, inputs: Inputs) -> list[Check]:
                 "sample_size",
                 sizes.min() >= THIN_SAMPLE,
                 sizes.min(),
-                years=list(lengths.years[sizes < THIN_SAMPLE]) or [""],
+                years=list(lengths.years[sizes < THIN_SAMPLE]),
                 needed=THIN_SAMPLE,
             )
         )
@@ -95,8 +97,17 @@ def viable(count: int, tried: int) -> Check:
     return check("viable", count >= enough, 1 - count / tried, rejects=count < min(10, tried), count=count, tried=tried)
 
 
-def choose(inputs: Inputs) -> list[Row]:
-    """A row for each of the nine methods, after the guidance of the review by Shi and co-authors."""
+@dataclass(frozen=True)
+class Choice(Record):
+    method: str
+    applies: Literal["yes", "doubtful", "no"]
+    lacking: list[str]  # the keys that it still needs
+    doubts: list[Check]
+    preferred_by: str = ""  # the rule that prefers it, if any
+
+
+def choose(inputs: Inputs) -> list[Choice]:
+    """One for each of the nine methods, after the guidance of the review by Shi and co-authors."""
     rows = {}
     for method in (*CATCH_METHODS, *LENGTH_METHODS):
         lacking = missing(method, inputs)
@@ -107,10 +118,11 @@ def choose(inputs: Inputs) -> list[Row]:
                 c for c in suitability(method, inputs) if not c.passed and c.name not in ("catch_only", "length_only")
             ]
         )
-        reason = say("limited.needs", keys=lacking) if lacking else " ".join(c.finding for c in doubts)
-        fit = "no" if lacking or any(c.rejects for c in doubts) else "doubtful" if doubts else "yes"
-        rows[method] = {"method": method, "applies": fit, "preferred": False, "reason": reason}
-    usable = {method for method, row in rows.items() if row["applies"] != "no"}
+        if lacking or any(c.rejects for c in doubts):
+            rows[method] = Choice(method, "no", lacking, doubts)
+        else:
+            rows[method] = Choice(method, "doubtful" if doubts else "yes", lacking, doubts)
+    usable = {method for method, row in rows.items() if row.applies != "no"}
     several_years = inputs.lengths is not None and len(inputs.lengths.years) >= 3
     rules = [
         ("very_long_lived", ["sss", "lbspr"], (inputs.life.max_age or 0) > 60),
@@ -123,9 +135,6 @@ def choose(inputs: Inputs) -> list[Row]:
     for rule, methods, holds in rules:
         if holds and usable & set(methods):
             for method in usable & set(methods):
-                rows[method] |= {
-                    "preferred": True,
-                    "reason": f"{say(f'limited.prefer_{rule}')} {rows[method]['reason']}".strip(),
-                }
+                rows[method] = replace(rows[method], preferred_by=rule)
             break
     return list(rows.values())

@@ -1,27 +1,59 @@
 """One scenario of an equilibrium assessment."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stockbook.advice import statistics
-from stockbook.advice.checks import REJECTED, Check, check, verdict
+from stockbook.advice.checks import Check, check, rejected
+from stockbook.advice.conclusion import Advice, Conclusion, Status
 from stockbook.advice.diagnostics import RUNS
 from stockbook.advice.estimates import Row, exact
-from stockbook.advice.rules import amount
 from stockbook.advice.slips import slip_checks
 from stockbook.arrays import Array
 from stockbook.assessments.equilibrium.comparison import comparison_row, segments, slope_rows
 from stockbook.assessments.equilibrium.preparation import DYNAMIC
 from stockbook.assessments.loading import Scenario
-from stockbook.assessments.production.analysis import assess
-from stockbook.assessments.production.data import Series
+from stockbook.assessments.population.analysis import assess
 from stockbook.assessments.result import Output
-from stockbook.inputs.units import typeset
+from stockbook.assessments.series import data_rows
 from stockbook.models.equilibrium import Curve, EffortSeries, fit
-from stockbook.text import label, say
+from stockbook.records import Record, Term
 
 BOOTSTRAP = 4000
+
+
+@dataclass(frozen=True)
+class Condition(Record):
+    """The covariate's value that a figure holds for."""
+
+    name: str
+    value: float
+    unit: str
+
+
+@dataclass(frozen=True)
+class EffortStatus(Status):
+    year: int
+    effort: float
+    f_MSY: float  # NaN where the fitted catch has no peak
+    MSY: float
+    effort_unit: str
+    unit: str
+    condition: Condition | None
+
+
+@dataclass(frozen=True)
+class Forecast(Advice):
+    """Its value is the catch that `effort` is expected to take. It is not a limit."""
+
+    lower: float
+    upper: float
+    effort: float
+    effort_unit: str
+    condition: Condition | None
+    outside: list[Check]  # the conditions that lie outside the range that was fitted
+    covariate_unused: bool
 
 
 def run(scenario: Scenario, out: Output) -> None:
@@ -29,7 +61,7 @@ def run(scenario: Scenario, out: Output) -> None:
     data: EffortSeries = prepared.series
     out.add("data", prepared.fishery.rows())
     out.add(
-        "data", Series(settings.data.effort.column, settings.data.effort.unit, data.effort).rows("effort", data.years)
+        "data", data_rows(settings.data.effort.column, "effort", settings.data.effort.unit, data.years, data.effort)
     )
     curves = {name: fit(form, data) for name, form in prepared.forms.items()}
     rows = [comparison_row(name, curve, data) for name, curve in curves.items()]
@@ -60,11 +92,13 @@ def run(scenario: Scenario, out: Output) -> None:
     checks = [
         check("equilibrium", False),
         check("falling_rate", falling["upper"] < 0, falling["slope"], rejects=True),
-        check("runs_test", p >= RUNS, p, subject=label("catch").lower()),
+        check("runs_test", p >= RUNS, p, subject=Term("catch")),
         *slip_checks(data.years, prepared.fishery.catches[0].values, prepared.fishery.unit),
     ]
-    summary = _outlook(scenario, chosen, best, checks, out) if verdict(checks)[0] != REJECTED else {}
-    out.conclude(checks, summary | {"year": int(data.years[-1])})
+    if rejected(checks):
+        out.conclude(Conclusion(checks, int(data.years[-1])))
+    else:
+        out.conclude(_outlook(scenario, chosen, best, checks, out))
     if prepared.dynamic:
         assess(scenario, settings.dynamic, prepared.dynamic, out.child(DYNAMIC))
 
@@ -95,8 +129,8 @@ def _limits(estimate: Array, refits: Array) -> Array:
     return np.where(upper < 1e290, np.maximum([estimate + lower - middle, estimate + upper - middle], 0), np.nan)
 
 
-def _outlook(scenario: Scenario, name: str, curve: Curve, checks: list[Check], out: Output) -> Row:
-    """Writes MSY and the forecast of the chosen model, adds their checks, and returns the summary."""
+def _outlook(scenario: Scenario, name: str, curve: Curve, checks: list[Check], out: Output) -> Conclusion:
+    """Writes MSY and the forecast of the chosen model, and adds their checks."""
     settings, data = scenario.settings, scenario.data.series
     unit, effort_unit, year = settings.data.catch.unit, settings.data.effort.unit, int(data.years[-1]) + 1
     recent = data.covariate[segments(curve.form.breaks, data.years)[-1]]
@@ -120,7 +154,7 @@ def _outlook(scenario: Scenario, name: str, curve: Curve, checks: list[Check], o
     row: Row = {"model": name, "year": year, "effort": effort, "covariate": covariate if varying else None}
     row |= {"estimate": max(float(expected[0]), 0.0), "lower": lower, "upper": upper, "unit": unit}
     out.add("forecast", [row])
-    ranges = [(label("effort").lower(), effort, data.effort)]
+    ranges = [(Term("effort"), effort, data.effort)]
     ranges += [(scenario.data.fishery.covariate.name, covariate, recent)] if varying else []
     for subject, value, seen in ranges:
         checks.append(
@@ -135,28 +169,21 @@ def _outlook(scenario: Scenario, name: str, curve: Curve, checks: list[Check], o
         )
     # Status is judged under the segment's usual conditions, and not under the forecast's.
     f_MSY, MSY = (float(values[0]) for values in curve.peak(year, np.array([recent.mean()])))
-    state = "no_peak" if np.isnan(f_MSY) else "above" if data.effort[-1] > f_MSY else "below"
-    blanks = {
-        "last": year - 1,
-        "used": data.effort[-1],
-        "f_MSY": f_MSY,
-        "effort_unit": typeset(effort_unit),
-        "MSY": "" if np.isnan(MSY) else amount(MSY, unit),
-    }
-    blanks |= {"year": year, "effort": effort} | {key: amount(row[key], unit) for key in ("estimate", "lower", "upper")}
-    series = scenario.data.fishery.covariate
-    blanks["given"] = say("equilibrium.given", name=series.name, value=covariate, unit=series.unit) if varying else ""
-    usual = say("equilibrium.given", name=series.name, value=recent.mean(), unit=series.unit) if varying else ""
-    outside = [c.finding for c in checks if c.name == "within_range" and not c.passed]
-    outside += [say("equilibrium.unused")] if settings.forecast.covariate is not None and not varying else []
-    return {
-        "status": say(f"equilibrium.{state}_label"),
-        "status_text": say(f"equilibrium.{state}", **blanks | {"given": usual}),
-        "advice": say("equilibrium.forecast_label", **blanks),
-        "advice_text": " ".join([say("equilibrium.forecast", **blanks), *outside]),
-        "advice_year": year,
-        "advice_value": row["estimate"],
-        "advice_unit": unit,
-        "MSY": MSY,
-        "unit": unit,
-    }
+    usual = given = None
+    if varying:
+        series = scenario.data.fishery.covariate
+        usual, given = (Condition(series.name, float(value), series.unit) for value in (recent.mean(), covariate))
+    forecast = Forecast(
+        lower=lower,
+        upper=upper,
+        effort=effort,
+        effort_unit=effort_unit,
+        condition=given,
+        outside=[c for c in checks if c.name == "within_range" and not c.passed],
+        covariate_unused=settings.forecast.covariate is not None and not varying,
+        year=year,
+        value=row["estimate"],
+        unit=unit,
+    )
+    status = EffortStatus(year - 1, data.effort[-1], f_MSY, MSY, effort_unit, unit, usual)
+    return Conclusion(checks, year - 1, status, forecast, MSY=MSY, unit=unit)

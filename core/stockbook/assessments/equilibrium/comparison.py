@@ -66,7 +66,7 @@ def slope_rows(curves: dict[str, Curve], data: EffortSeries, breaks: tuple[int, 
                     | _regression(data.covariate[kept], left[kept], data.years[kept])
                 )
     if np.ptp(data.covariate):
-        for kept in segments((), data.years) + segments(breaks, data.years) * bool(breaks):
+        for kept in segments((), data.years) + (segments(breaks, data.years) if breaks else []):
             catch = (data.rate * data.effort)[kept]
             rows.append(
                 {"model": "catch", "against": "covariate"} | _regression(data.covariate[kept], catch, data.years[kept])

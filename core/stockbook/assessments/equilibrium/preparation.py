@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from stockbook.assessments.equilibrium.settings import EquilibriumSettings
-from stockbook.assessments.production.data import Fishery, Series
-from stockbook.assessments.production.preparation import Prepared, single_population
-from stockbook.assessments.production.settings import PopulationSettings
+from stockbook.assessments.population.data import Fishery
+from stockbook.assessments.population.preparation import Prepared, single_population
+from stockbook.assessments.population.settings import PopulationSettings
+from stockbook.assessments.series import Series
 from stockbook.errors import SettingError, suggest
 from stockbook.inputs.files import DataFiles
 from stockbook.models.equilibrium import EffortSeries, Form
-from stockbook.text import say
+from stockbook.records import per
 
 DYNAMIC = "dynamic"
 FEWEST_YEARS = 6
@@ -50,7 +51,7 @@ def prepare(settings: EquilibriumSettings, files: DataFiles) -> Equilibrium:
         )
     if data.covariate and np.ptp(columns["covariate"]) == 0:
         raise SettingError("data.covariate", "is the same in every year. Check the column.")
-    unit = data.cpue.unit if data.cpue else say("common.per", top=data.catch.unit, bottom=data.effort.unit)
+    unit = data.cpue.unit if data.cpue else per(data.catch.unit, data.effort.unit)
     given = data.covariate
     covariate = Series(given.name or given.column, given.unit, columns["covariate"]) if given else None
     fishery = Fishery(

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from stockbook.arrays import Array
-from stockbook.assessments.production.settings import DynamicsSettings
+from stockbook.assessments.population.settings import DynamicsSettings
 from stockbook.assessments.settings import AssessmentSettings
 from stockbook.inputs.files import DataFiles
 from stockbook.inputs.schema import Distinct, Name, Positive, Settings, Year

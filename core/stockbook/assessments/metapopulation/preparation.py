@@ -6,9 +6,10 @@ import numpy as np
 
 from stockbook.arrays import Array
 from stockbook.assessments.metapopulation.settings import MetapopulationSettings
-from stockbook.assessments.production.data import Fishery, Series
-from stockbook.assessments.production.preparation import Prepared, PriorSet, base_model, finish, single_population
-from stockbook.assessments.production.settings import PopulationSettings
+from stockbook.assessments.population.data import Fishery
+from stockbook.assessments.population.preparation import Prepared, PriorSet, base_model, finish, single_population
+from stockbook.assessments.population.settings import PopulationSettings
+from stockbook.assessments.series import Series
 from stockbook.errors import SettingError
 from stockbook.inputs.files import DataFiles
 

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StringConstraints, model_validator
 
 from stockbook.advice.stock import TOTAL
-from stockbook.assessments.production.data import Fishery, Index, read_fishery
-from stockbook.assessments.production.settings import InitialBiomass, PopulationSettings
+from stockbook.assessments.population.data import Fishery, Index, read_fishery
+from stockbook.assessments.population.settings import InitialBiomass, PopulationSettings
 from stockbook.assessments.settings import AssessmentSettings
 from stockbook.errors import SettingError, suggest
 from stockbook.inputs import limits

@@ -90,7 +90,7 @@ def mortality(view: View) -> list[Block]:
             "mortality",
             say("limited.mortality_caption"),
             rows,
-            [Field("estimator", "label"), Field("M", unit=say("common.per_year"))],
+            [Field("estimator", "label"), Field("M", unit=say("terms.per_year"))],
         ),
     ]
 

@@ -1,0 +1,46 @@
+"""What every kind must conclude. The table `summary`, the front page and the bridge are all made from it."""
+
+from dataclasses import dataclass, replace
+
+from stockbook.advice.checks import Check, rejected
+from stockbook.records import Record
+
+
+@dataclass(frozen=True)
+class Estimate(Record):
+    value: float | None
+    lower: float | None = None  # of the 95% interval
+    upper: float | None = None
+
+
+@dataclass(frozen=True)
+class Status(Record):
+    """What is known of the stock's state. Each subclass has a function in `wording` that words it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Advice(Record):
+    """What managers should do. Each subclass has a function in `wording` that words it."""
+
+    year: int | None = None
+    value: float | None = None  # the one advised figure
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Conclusion(Record):
+    checks: list[Check]
+    year: int | None = None  # the last year of data, to which the status refers
+    status: Status | None = None  # None is "unknown"
+    advice: Advice | None = None
+    B_Bmsy: Estimate | None = None
+    F_Fmsy: Estimate | None = None
+    MSY: float | None = None
+    unit: str = ""  # of MSY
+
+    def vetted(self) -> "Conclusion":
+        """Without the status, figures and advice of a fit that is rejected."""
+        return Conclusion(self.checks, self.year) if rejected(self.checks) else self
+
+    def with_checks(self, *more: Check) -> "Conclusion":
+        return replace(self, checks=[*self.checks, *more])

@@ -1,0 +1,143 @@
+"""The yearly data of a production model: how a parameter file names them, and what is read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from stockbook.advice.estimates import Row
+from stockbook.arrays import Array
+from stockbook.assessments.logbook.records import read_records
+from stockbook.assessments.logbook.settings import Logbook
+from stockbook.assessments.series import Series
+from stockbook.errors import SettingError
+from stockbook.inference.production import FEWEST_OBSERVATIONS
+from stockbook.inputs import limits
+from stockbook.inputs.files import DataFiles
+from stockbook.inputs.grid import fold
+from stockbook.inputs.schema import Name
+from stockbook.inputs.series import Catch, Column, Role, YearlyFile, read_series
+
+
+class Index(Column):
+    column: Name = ""
+    """The column's header. Case and spacing do not matter."""
+    logbook: Logbook | None = None
+    """In place of a column: a logbook to standardise, with the keys under data in the kind cpue."""
+    name: Name | None = None
+    """What the book calls the index. By default, its column."""
+    cv: Name | None = None
+    """The column with the index's yearly CV, as a fraction. It is used as the sd of the logarithm."""
+    fixed_sd: float = Field(0.0, ge=0, le=5)
+    """An sd of ln(index) that is added, in quadrature, in every year."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if bool(self.column) == bool(self.logbook):
+            raise ValueError("give either 'column' or 'logbook'.")
+        if self.logbook and (self.cv or self.file or self.sheet):
+            raise ValueError("a logbook gives its own CVs, and names its own file. Remove cv, file and sheet here.")
+        return self
+
+
+@dataclass(frozen=True)
+class Fishery:
+    years: Array
+    catches: list[Series]  # one for each area
+    indices: list[Series]
+    covariate: Series | None = None
+
+    @property
+    def unit(self) -> str:
+        return str(self.catches[0].unit)
+
+    def rows(self) -> list[Row]:
+        roles: list[tuple[str, Sequence[Series | None]]] = [
+            ("catch", self.catches),
+            ("index", self.indices),
+            ("covariate", [self.covariate]),
+        ]
+        roles.append(("cv", [Series(i.name, "", i.cv, i.area) for i in self.indices if i.cv is not None]))
+        return [row for role, group in roles for series in group if series for row in series.rows(role, self.years)]
+
+
+class ProductionData(YearlyFile):
+    catch: Catch
+    """The total catch of each year."""
+    indices: list[Index] = Field([], max_length=limits.INDICES)
+    """Abundance indices, such as CPUE or a survey. Years may be missing."""
+    covariate: Column | None = None
+    """An environmental series, such as SST, for every year."""
+
+    def read(self, files: DataFiles) -> Fishery:
+        return read_fishery(files, self, {"": self.catch}, self.indices, self.covariate)
+
+
+def read_fishery(
+    files: DataFiles,
+    data: YearlyFile,
+    catches: dict[str, Catch],
+    indices: Sequence[Index],
+    covariate: Column | None,
+) -> Fishery:
+    wanted: list[tuple[Column, Role]] = [(column, "catch") for column in catches.values()]
+    wanted += [(index, "index") for index in indices if index.column]
+    wanted += [(index.model_copy(update={"column": index.cv}), "spread") for index in indices if index.cv]
+    wanted += [(covariate, "covariate")] if covariate else []
+    _refuse_reuse([column for column, role in wanted if role != "spread"], data)
+    years, columns = read_series(files, data, wanted)
+    read = iter(columns)
+    caught = [Series(column.column, column.unit, next(read), area) for area, column in catches.items()]
+    values = [next(read) if index.column else np.zeros(0) for index in indices]
+    observed = []
+    for position, (index, seen) in enumerate(zip(indices, values)):
+        name, area = index.name or index.column or "CPUE", getattr(index, "area", "") or ""
+        cv, records = next(read) if index.cv else None, None
+        if index.logbook:
+            records = read_records(index.logbook, files, data.first_year, data.last_year)
+            if (outside := np.setdiff1d(records.years, years)).size:
+                problem = f"there is no total catch for {outside[0]}. Add it, or add that year to 'skip_years'."
+                raise SettingError(f"data.indices.{position}.logbook", problem)
+            seen, cv = (
+                spread_over(years, records.years, v) for v in (records.nominal, np.bincount(records.year) ** -0.5)
+            )
+        observed.append(Series(name, index.unit, seen, area, cv, index.fixed_sd, records))
+    for position, series in enumerate(observed):
+        _check_index(series, position, years, [other.name for other in observed[:position]])
+    return Fishery(years, caught, observed, Series(covariate.column, covariate.unit, next(read)) if covariate else None)
+
+
+def spread_over(years: Array, known: Array, values: Array) -> Array:
+    """`values`, which belong to the years `known`, with NaN in the other `years`."""
+    result = np.full(len(years), np.nan)
+    result[known - years[0]] = values
+    return result
+
+
+def _refuse_reuse(columns: list[Column], data: YearlyFile) -> None:
+    seen = {(data.file, data.sheet, fold(data.year))}
+    for column in columns:
+        place = (
+            column.file or data.file,
+            column.sheet or data.sheet,
+            fold(column.column) if column.column[1:] else column.column,
+        )
+        if place in seen:
+            raise SettingError("data", f"the column '{column.column}' is used twice. Give each series its own.")
+        seen.add(place)
+
+
+def _check_index(series: Series, position: int, years: Array, earlier: list[str]) -> None:
+    key, present = f"data.indices.{position}", ~np.isnan(series.values)
+    if series.name in earlier:
+        raise SettingError(key, f"two indices are called '{series.name}'. Give one a 'name'.")
+    if present.sum() < FEWEST_OBSERVATIONS:
+        problem = f"'{series.name}' has {present.sum()} values, and a fit needs {FEWEST_OBSERVATIONS}."
+        raise SettingError(key, f"{problem} Add years, or leave this index out.")
+    if series.cv is not None:
+        if (lacking := present & np.isnan(series.cv)).any():
+            raise SettingError(f"{key}.cv", f"the index has no CV in {years[lacking][0]}. Give one for every value.")
+        if (large := present & (series.cv > 3)).any():
+            raise SettingError(f"{key}.cv", f"the CV of {years[large][0]} is over 3. Write 20% as 0.2.")

@@ -1,0 +1,1 @@
+"""Assembles executed chapters and prose into the one document that every output is written from."""

@@ -1,0 +1,1 @@
+"""One writer for each output: the site, the PDF and the result files."""

@@ -1,0 +1,143 @@
+"""Closed seasons: plain folders under parameters/seasons, each a whole project with its results.
+
+docs/new-season.md describes the format.
+"""
+
+import csv
+import io
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from stockbook.advice.estimates import Row
+from stockbook.assessments.changes import Previous
+from stockbook.assessments.loading import load
+from stockbook.assessments.result import frame, records
+from stockbook.assessments.settings import BASE
+from stockbook.errors import InputError
+from stockbook.inputs.files import shown
+from stockbook.inputs.fingerprint import checksum, code_version
+from stockbook.publish.project.folder import Project
+
+FORMAT = 1
+MANIFEST = "season.json"
+_COMPARED = ("summary", "estimates", "data")
+_NUMBERS = re.compile(r"estimate|mean|sd|lower|upper|value|advice_value|MSY|[BF]_[BF]msy(_lower|_upper)?")
+
+
+@dataclass(frozen=True)
+class Season:
+    folder: Path
+    manifest: dict[str, Any]
+
+    @classmethod
+    def at(cls, folder: Path) -> "Season":
+        try:
+            manifest = json.loads((folder / MANIFEST).read_bytes())
+            if manifest["format"] != FORMAT:
+                raise InputError(
+                    f"{shown(folder)}: this season is in format {manifest['format']}. Install a newer stockbook."
+                )
+            if not {"season", "code", "assessments", "files"} <= manifest.keys():
+                raise KeyError
+        except InputError:
+            raise
+        except (OSError, ValueError, KeyError, TypeError):
+            raise InputError(f"{shown(folder / MANIFEST)}: missing or damaged. Restore it from your copy.") from None
+        return cls(folder, manifest)
+
+    @property
+    def number(self) -> int:
+        return int(self.manifest["season"])
+
+    def read(self, name: str) -> bytes:
+        path = self.folder / name
+        content = path.read_bytes() if path.is_file() else b""
+        # git may have changed the line endings of a text file.
+        unix = content.replace(b"\r\n", b"\n")
+        if self.manifest["files"][name] not in map(checksum, (content, unix, unix.replace(b"\n", b"\r\n"))):
+            raise InputError(
+                f"{shown(path)}: this file of a closed season is missing or changed. Restore it from your copy."
+            )
+        return content
+
+    def verify(self) -> None:
+        for name in self.manifest["files"]:
+            self.read(name)
+
+    def files_of(self, name: str) -> dict[str, bytes]:
+        """What a worker needs to compare the assessment `name` with this season."""
+        entry = self.manifest["assessments"].get(name)
+        if not entry:
+            return {}
+        wanted = [*entry["inputs"], *(f"results/{name}/{table}.csv" for table in _COMPARED)]
+        files = {path: self.read(path) for path in wanted if path in self.manifest["files"]}
+        manifest = self.manifest | {
+            "assessments": {name: entry},
+            "files": {path: self.manifest["files"][path] for path in files},
+        }
+        return files | {MANIFEST: json.dumps(manifest).encode()}
+
+    def table(self, name: str, table: str) -> pd.DataFrame:
+        text = pd.read_csv(io.BytesIO(self.read(f"results/{name}/{table}.csv")), dtype=str, keep_default_na=False)
+        rows = [{key: _typed(key, value) for key, value in row.items()} for row in text.to_dict("records")]
+        return frame(rows, list(text))
+
+    def previous(self, name: str) -> Previous:
+        tables = {t: self.table(name, t) for t in _COMPARED if f"results/{name}/{t}.csv" in self.manifest["files"]}
+        return Previous(
+            self.number,
+            load(self.folder / "parameters" / f"{name}.yml"),
+            tables,
+            self.manifest["code"] == code_version(),
+        )
+
+    def history(self) -> list[Row]:
+        return [
+            row | {"id": name, "title": entry["title"], "simulated": entry["simulated"], "season": self.number}
+            for name, entry in self.manifest["assessments"].items()
+            for row in records(self.table(name, "summary"))
+            if row["scenario"] == BASE
+        ]
+
+
+def _typed(column: str, text: str) -> Any:
+    if column.endswith("year"):
+        return int(text) if text else None
+    if _NUMBERS.fullmatch(column):
+        return float(text) if text else None
+    return re.sub(r"^'(?=[=+\-@])", "", text)
+
+
+def closed_seasons(project: Project) -> list[Season]:
+    """Those before the open season, oldest first."""
+    seasons = [Season.at(folder) for folder in project.seasons.glob("[0-9]*") if folder.name.isdigit()]
+    return sorted((s for s in seasons if s.number < project.config["season"]), key=lambda season: season.number)
+
+
+def passed_unclosed(built: Path, building: Path, seasons: list[Season]) -> list[str]:
+    """The assessments whose series have grown since the results in `built`, which no season froze."""
+    found = []
+    for path in sorted(building.glob("*/data.csv")):
+        name, earlier = path.parent.name, built / path.relative_to(building)
+        was, now = _years(earlier.read_bytes() if earlier.is_file() else b""), _years(path.read_bytes())
+        frozen = f"results/{name}/data.csv"
+        closed = [_years(season.read(frozen)) for season in seasons[-1:] if frozen in season.manifest["files"]]
+        if (
+            was
+            and now
+            and min(was) == min(now)
+            and max(was) < max(now)
+            and all(max(was) not in years for years in closed)
+        ):
+            found.append(name)
+    return found
+
+
+def _years(table: bytes) -> set[int]:
+    rows = csv.DictReader(io.StringIO(table.decode("utf-8-sig", "replace")))
+    return {int(row["year"]) for row in rows if (row.get("year") or "").isdigit()}

@@ -1,0 +1,1 @@
+"""Fits what changed and runs the notebooks, through a cache."""

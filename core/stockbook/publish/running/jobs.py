@@ -1,0 +1,109 @@
+"""What a worker does in a build: fit one scenario, or make one chapter.
+
+A job carries all that it needs, so a worker needs no shared disk.
+"""
+
+import json
+import logging
+import pickle
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import nbformat
+
+from stockbook.assessments import changes
+from stockbook.assessments.loading import Assessment
+from stockbook.assessments.packing import pack_output, pack_result, unpack_output
+from stockbook.assessments.result import Output, records, select
+from stockbook.assessments.running import fit_now, run, run_scenario
+from stockbook.assessments.settings import BASE
+from stockbook.errors import BuildError, InputError
+from stockbook.inputs.fingerprint import code_version
+from stockbook.publish.outputs.results import result_files
+from stockbook.publish.project.disk import write_tree
+from stockbook.publish.project.portable import portable_files
+from stockbook.publish.project.season import Season
+from stockbook.publish.running.notebooks import execute
+from stockbook.wording import tabulate
+
+log = logging.getLogger("stockbook")
+
+
+@dataclass
+class Outcome:
+    fits: dict[str, bytes] = field(default_factory=dict)  # by key; kept even if the notebook then fails
+    files: dict[str, bytes] = field(default_factory=dict)
+    seconds: dict[str, float] = field(default_factory=dict)  # that each scenario took, by its name
+    failure: Exception | None = None
+
+
+@dataclass(frozen=True)
+class Job:
+    id: str
+    code: str  # the version of the code that made the job
+    pickled: bytes  # opened only once the versions are known to agree
+
+
+@dataclass(frozen=True)
+class FitJob(Job):
+    """`pickled` is a scenario."""
+
+    def do(self, outcome: Outcome, folder: Path) -> None:
+        scenario, start = pickle.loads(self.pickled), time.perf_counter()
+        outcome.fits[scenario.key] = pack_output(run_scenario(self.id, scenario))
+        outcome.seconds[scenario.name] = time.perf_counter() - start
+
+
+@dataclass(frozen=True)
+class ChapterJob(Job):
+    """`pickled` is an assessment."""
+
+    notebook: str
+    assets: dict[str, bytes]
+    previous: dict[str, bytes]  # the files of the last closed season, if it has this assessment
+    fits: dict[str, bytes]
+
+    def do(self, outcome: Outcome, folder: Path) -> None:
+        def fit(assessment: Assessment, name: str) -> Output:
+            key = assessment.scenarios[name].key
+            outcome.fits[key] = self.fits.get(key) or pack_output(fit_now(assessment, name))
+            return unpack_output(outcome.fits[key])
+
+        assessment = pickle.loads(self.pickled)
+        result = run(assessment, tabulate, fit)
+        if self.previous:
+            write_tree(folder / "previous", self.previous)
+            result.tables |= changes.compare(result, Season.at(folder / "previous").previous(self.id), fit)
+        write_tree(folder / "parameters", portable_files([assessment]))
+        write_tree(folder / "book", self.assets)
+        (folder / "book").mkdir(exist_ok=True)
+        (folder / "result.npz").write_bytes(pack_result(result))
+        log.info("%s: drawing the chapter", self.id)
+        with ThreadPoolExecutor(1) as beside:  # this process only waits while the kernel works
+            results = beside.submit(result_files, result)
+            source, parameters = nbformat.reads(self.notebook, 4), f"../parameters/{self.id}.yml"
+            notebook = execute(source, folder / "book", parameters, folder / "result.npz")
+        outcome.files = {
+            "notebook.ipynb": json.dumps(notebook).encode(),
+            "summary.json": json.dumps(records(select(result.tables, "summary", scenario=BASE))[0]).encode(),
+        } | {f"results/{name}": content for name, content in results.result().items()}
+
+
+def perform(job: FitJob | ChapterJob) -> Outcome:
+    outcome = Outcome()
+    with tempfile.TemporaryDirectory(prefix="stockbook-", ignore_cleanup_errors=True) as folder:
+        try:
+            if job.code != code_version():
+                raise BuildError(
+                    "a worker has other versions of stockbook or its libraries. Install the same on all machines."
+                )
+            job.do(outcome, Path(folder))
+        except Exception as error:  # one stock's failure must not stop the rest
+            log.debug("%s failed", job.id, exc_info=True)
+            cause = str(error) if isinstance(error, InputError | BuildError) else f"{type(error).__name__}: {error}"
+            cause = cause.replace(f"{folder}/", "").replace(f"{folder}\\", "")
+            outcome.failure = InputError(cause) if isinstance(error, InputError) else BuildError(f"{job.id}: {cause}")
+    return outcome

@@ -1,0 +1,35 @@
+"""The conclusions of a `bioeconomic` assessment in words."""
+
+from stockbook.advice.conclusion import Advice
+from stockbook.assessments.bioeconomic.analysis import EffortAdvice, NoStrategy, NotAssessed
+from stockbook.text import label, say
+from stockbook.wording.phrases import Words, blanks, sentences, words
+
+
+@words.register
+def _not_assessed(status: NotAssessed) -> Words:
+    return Words(say("economics.no_status_label"), say("economics.no_status"))
+
+
+def _with_catch(statement: str, catch: Advice | None) -> str:
+    return sentences(statement, words(catch).statement if catch else "")
+
+
+@words.register
+def _no_strategy(advice: NoStrategy) -> Words:
+    statement = say(f"economics.{advice.cause}", times=advice.times)
+    return Words(say(f"economics.{advice.cause}_label"), _with_catch(statement, advice.catch_advice))
+
+
+@words.register
+def _effort(advice: EffortAdvice) -> Words:
+    values = blanks(advice) | {
+        "effort": advice.value,
+        "effort_unit": advice.unit,
+        "ranked": [label(measure).lower() for measure in advice.rank_by],
+        "prefer": say(f"economics.prefer_{advice.prefer}"),
+        "basis": say(f"economics.basis_{advice.basis}"),
+    }
+    return Words(
+        say("economics.advice_label", **values), _with_catch(say("economics.advice", **values), advice.catch_advice)
+    )

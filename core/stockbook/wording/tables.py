@@ -1,0 +1,45 @@
+"""From an output's rows and records to the tables that users get."""
+
+import pandas as pd
+
+from stockbook.advice.checks import verdict
+from stockbook.advice.conclusion import Conclusion
+from stockbook.advice.estimates import Row
+from stockbook.assessments.result import LEADING, RECORD, Output, frame
+from stockbook.records import Record
+from stockbook.text import say
+from stockbook.wording.checks import reason
+from stockbook.wording.phrases import Words, columns, word, words
+
+
+def tabulate(out: Output) -> dict[str, pd.DataFrame]:
+    return {
+        name: frame([_worded(row) for row in rows], LEADING.get(name, []))
+        for name, rows in out.rows.items()
+        if rows or name in LEADING
+    }
+
+
+def _worded(row: Row) -> Row:
+    found: Row = {}
+    for key, value in row.items():
+        if key == RECORD:
+            found |= columns(value)
+        else:
+            found[key] = word(value) if isinstance(value, Record) else value
+    return found
+
+
+@columns.register
+def _summary_columns(found: Conclusion) -> Row:
+    judged = verdict(found.checks)
+    status = words(found.status) if found.status else Words(say("advice.unknown_label"), say("advice.unknown"))
+    advice = words(found.advice) if found.advice else Words(say("advice.none_label"), say("advice.none"))
+    row: Row = {"verdict": judged.code, "year": found.year, "status": status.label, "advice": advice.label}
+    if found.advice:
+        row |= {"advice_year": found.advice.year, "advice_value": found.advice.value, "advice_unit": found.advice.unit}
+    for name, ratio in (("B_Bmsy", found.B_Bmsy), ("F_Fmsy", found.F_Fmsy)):
+        if ratio:
+            row |= {name: ratio.value, f"{name}_lower": ratio.lower, f"{name}_upper": ratio.upper}
+    row |= {"MSY": found.MSY, "unit": found.unit}
+    return row | {"status_text": status.statement, "advice_text": advice.statement, "verdict_text": reason(judged)}
