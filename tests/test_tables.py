@@ -86,7 +86,6 @@ REFUSED = {
     "repeated year": (CLEAN + "2003,5,1\n", "row 6.*2003 is already in row 4"),
     "gap": (CLEAN.replace("2004", "2005"), "row 5.*no row for 2004"),
     "blank catch": (CLEAN.replace("980", ""), "row 4.*catch of 2003 is missing"),
-    "last row half filled": (CLEAN + "2005,,\n", "row 6.*catch of 2005 is missing"),
     "negative catch": (CLEAN.replace("980", "-980"), "row 4.*negative"),
     "zero index": (CLEAN.replace("1.5", "0"), "row 4.*cannot be zero"),
     "text": (CLEAN.replace("980", "about 980"), "row 4.*not a number"),

@@ -66,7 +66,7 @@ def load(path: str | Path) -> Assessment:
     """Reads a parameter file and its data. Raises InputError, which lists every fault found."""
     path = Path(path)
     document = parse(read_bytes(path, limits.PARAMETER_FILE_BYTES), shown(path))
-    return from_document(path.stem, document, DataFiles(path.parent))
+    return from_document(path.stem, document, DataFiles(path.parent, path.stem))
 
 
 def from_document(name: str, document: Document, files: DataFiles) -> Assessment:

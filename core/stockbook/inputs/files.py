@@ -3,6 +3,7 @@
 import codecs
 import json
 from collections.abc import Iterator
+from fnmatch import fnmatchcase
 from itertools import chain, islice
 from pathlib import Path
 
@@ -77,8 +78,8 @@ def read_bytes(path: Path, most: int) -> bytes:
 class DataFiles:
     """Reads data files by the names that a parameter file gives them, and keeps what it read."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, stock: str = "") -> None:
+        self.folder, self.stock = folder, stock
         self.contents: dict[str, bytes] = {}
         # What has been taken since this was last cleared: a file's name, or the values that a reader picked out.
         self.taken: list[str | bytes] = []
@@ -87,6 +88,11 @@ class DataFiles:
 
     def path(self, name: str) -> Path:
         return self.folder / self._relocated.get(name, name.replace("\\", "/"))
+
+    def matching(self, pattern: str) -> list[str]:
+        """The names that fit a glob pattern, relocated ones included. Nothing is read."""
+        found = {path.relative_to(self.folder).as_posix() for path in self.folder.glob(pattern)}
+        return sorted(found | {name for name in self._relocated if fnmatchcase(name, pattern)})
 
     def read(self, name: str) -> bytes:
         if name not in self.contents:

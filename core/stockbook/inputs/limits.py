@@ -10,6 +10,7 @@ ROWS = 5_000_000
 COLUMNS = 2_000
 TITLE_ROWS = 100
 YEARS = 1_000
+YEARS_AHEAD = 2  # of an index, beyond the last catch
 INDICES = 50
 AREAS = 12
 SCENARIOS = 50

@@ -93,8 +93,13 @@ def parse_year(cell: Cell) -> int | None:
     return int(found[1] or found[2] + found[3]) if found else None
 
 
-def read_series(files: DataFiles, data: YearlyFile, wanted: Sequence[tuple[Column, Role]]) -> tuple[Array, list[Array]]:
-    """The years of the first column, and each wanted column over those years, NaN where missing."""
+def read_series(
+    files: DataFiles, data: YearlyFile, wanted: Sequence[tuple[Column, Role]], ahead: int = 0
+) -> tuple[Array, list[Array]]:
+    """The years of the first column, and each wanted column over those years, NaN where missing.
+
+    The years end with the last catch. An index and its spread run on for `ahead` more years.
+    """
     faults, earlier = Faults(), len(files.taken)
     sources = [_source(data, column) for column, _ in wanted]
     read: dict[int, _Values] = {}
@@ -109,12 +114,15 @@ def read_series(files: DataFiles, data: YearlyFile, wanted: Sequence[tuple[Colum
     if 0 not in read:
         faults.raise_any()
     first, last = min(read[0].position), max(read[0].position)
+    caught = [column for i, column in read.items() if wanted[i][1] == "catch"]
+    last = max((y for c in caught for y, at in c.position.items() if not np.isnan(c.values[at])), default=last)
     if last - first >= limits.YEARS:
         faults.add(f"{read[0].table.name}: the years run from {first} to {last}. Correct the one that is mistyped.")
         faults.raise_any()
     years = np.arange(first, last + 1)
     complete = not faults.found
-    series = [_aligned(read[i], years, wanted[i][1], faults, complete) for i in read]
+    spans = dict.fromkeys(["index", "spread"], np.arange(first, last + ahead + 1))
+    series = [_aligned(read[i], spans.get(wanted[i][1], years), wanted[i][1], faults, complete) for i in read]
     faults.raise_any(2 * MOST_FAULTS)
     series = [series[list(read).index(i)] for i in range(len(wanted))]
     files.taken[earlier:] = [values.tobytes() for values in (years, *series)]
@@ -163,7 +171,7 @@ def _aligned(column: _Values, years: Array, role: Role, faults: Faults, complete
         if np.isnan(value) and role in ("catch", "covariate", "effort"):
             # One mistyped year would otherwise give a fault for every year between.
             if year in column.position or (complete and year - 1 not in absent):
-                fix = "Give it, or 0 if nothing was caught." if role == "catch" else "Give it for every year."
+                fix = "Give it, or your best estimate of it." if role == "catch" else "Give it for every year."
                 faults.add(column.fault(year, f"the {role} of {year} is missing. {fix}"))
         elif value < 0 and (role != "covariate" or value in MISSING_CODES):
             faults.add(column.fault(year, f"{value:g} is negative, or a code for a missing value. Correct it."))
@@ -175,7 +183,8 @@ def _aligned(column: _Values, years: Array, role: Role, faults: Faults, complete
     if role == "index":
         for year, position in column.position.items():
             if not years[0] <= year <= years[-1] and not np.isnan(column.values[position]):
-                problem = f"there is no catch for {year}. Add it, or set first_year or last_year under 'data'."
+                key, end = ("first_year", years[0]) if year < years[0] else ("last_year", years[-1])
+                problem = f"the catches are too far from {year}. Add the real ones, or set '{key}: {end}' under 'data'."
                 faults.add(column.fault(year, problem))
     if role in ("catch", "index") and not np.any(np.abs(values) > 0) and not faults.found:
         faults.add(f"{column.table.name}: column '{column.column}' has no value above zero. Fill it in.")
