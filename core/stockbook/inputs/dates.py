@@ -1,9 +1,9 @@
-"""Dates in their usual spellings, as a year and a month."""
+"""Dates in their usual spellings, as a year and a month, or as a day."""
 
 import re
 from collections.abc import Iterable
 from datetime import date
-from typing import Literal
+from typing import Literal, get_args
 
 from stockbook.inputs.grid import Cell, as_text
 from stockbook.inputs.numbers import clean
@@ -33,20 +33,37 @@ def parse_date(cell: Cell, order: DateOrder | None) -> tuple[int, int | None] | 
         return cell.year, cell.month
     if (year := parse_year(cell)) is not None:
         return year, None
-    text = _text(cell)
+    readings = {_numbers(_text(cell), each) for each in ([order] if order else get_args(DateOrder))}
+    days = [day for y, m, d in filter(None, readings) if (day := _day(y, m, 1 if d is None else d))]
+    if not days:
+        return None
+    return days[0].year, days[0].month if len(readings) == 1 else None
+
+
+def parse_day(cell: Cell, order: DateOrder) -> date | None:
+    """None if it is no date, or names only a month or a year."""
+    if isinstance(cell, date):
+        return date(cell.year, cell.month, cell.day)
+    numbers = _numbers(_text(cell), order)
+    return _day(numbers[0], numbers[1], numbers[2] or 0) if numbers else None
+
+
+def _numbers(text: str, order: DateOrder) -> tuple[int, int, int | None] | None:
+    """The year, the month, and the day if there is one."""
     if found := _YEAR_FIRST.fullmatch(text):
-        year, month, day = (int(found[i] or found[i + 3] or 1) for i in (1, 2, 3))
-    elif found := _YEAR_LAST.fullmatch(text):
-        first, second, year = map(int, found.groups())
-        if order is None and first != second:
-            return (year, None) if 1 <= min(first, second) <= 12 and max(first, second) <= 31 else None
-        month, day = (first, second) if order == "month-first" else (second, first)
-    else:
-        words, numbers = re.findall(r"[a-z]{3,}", text), sorted(re.findall(r"\d+", text), key=len)
-        if len(words) != 1 or words[0][:3] not in _MONTHS or not 0 < len(numbers) < 3 or len(numbers[-1]) != 4:
-            return None
-        year, month, day = int(numbers[-1]), _MONTHS.index(words[0][:3]) + 1, int(numbers[0]) if numbers[1:] else 1
+        year, month, day = (found[i] or found[i + 3] for i in (1, 2, 3))
+        return int(year), int(month), int(day) if day else None
+    if found := _YEAR_LAST.fullmatch(text):
+        first, second, last = map(int, found.groups())
+        return (last, first, second) if order == "month-first" else (last, second, first)
+    words, numbers = re.findall(r"[a-z]{3,}", text), sorted(re.findall(r"\d+", text), key=len)
+    if len(words) != 1 or words[0][:3] not in _MONTHS or not 0 < len(numbers) < 3 or len(numbers[-1]) != 4:
+        return None
+    return int(numbers[-1]), _MONTHS.index(words[0][:3]) + 1, int(numbers[0]) if numbers[1:] else None
+
+
+def _day(year: int, month: int, day: int) -> date | None:
     try:
-        return date(year, month, day).year, month
+        return date(year, month, day)
     except ValueError:
         return None
