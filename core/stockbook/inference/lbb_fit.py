@@ -1,7 +1,7 @@
 """LBB's priors, which come from the lengths themselves, and its posterior for one year.
 
 The method is that of Froese et al. (2018), and the rules for the priors follow its program. `x` (classes,) holds
-the lower edges of the length classes.
+the lower edges of the length classes. Linf and Lc are in its unit, and M_k, F_k and Z_k are mortalities over k.
 """
 
 import math
@@ -18,6 +18,7 @@ from stockbook.inference.sampler import Posterior, sample
 from stockbook.inference.simplex import minimise
 from stockbook.inference.warmup import Target
 from stockbook.inputs.priors import LogNormal, Normal, Uniform
+from stockbook.models.convention import Convention
 from stockbook.models.lbb import proportions
 
 NAMES = ("Linf", "Lc", "alpha", "M_k", "F_k", "pile_up")
@@ -27,6 +28,8 @@ FEWEST_CLASSES = 4
 
 @dataclass(frozen=True)
 class Given:
+    """What the user knows, which then replaces what the lengths suggest."""
+
     Linf: float | None = None
     Lc: float | None = None
     M_k: float | None = None
@@ -46,7 +49,10 @@ class Derived:
 
 
 def pooled(counts: Array) -> Array:
-    """f[j] = sum_year counts[year,j] / sqrt(n[year]), so that a year weighs as the root of its sample size n."""
+    """f[j] = sum_year counts[year,j] / sqrt(n[year]), (classes,) from `counts` (years, classes).
+
+    So a year weighs as the root of its sample size n.
+    """
     return (counts / np.sqrt(counts.sum(axis=1, keepdims=True))).sum(axis=0)
 
 
@@ -97,15 +103,20 @@ def derive(x: Array, counts: Array, supplied: Array, given: Given) -> Derived:
     return Derived(onset, Lc, start, float(found.x[0]), Linf, Linf_sd)
 
 
-def classes_to_fit(x: Array, counts: Array, as_program: bool) -> tuple[Array, Array]:
-    """From the first occupied class to the last, with proportions. An empty class gets 1% of the smallest.
+def classes_to_fit(x: Array, counts: Array, convention: Convention) -> tuple[Array, Array]:
+    """The lower edges from the first occupied class to the last, and shares[j] = counts[j] / sum(counts).
+
+    `counts` is (classes,). An empty class gets 1% of the smallest share, since a Dirichlet allows no zero.
 
     The LBB program stops after as many classes as are occupied, which drops large fish if any between are empty.
     """
     occupied = np.flatnonzero(counts)
     if len(occupied) <= FEWEST_CLASSES:
         raise NoSupportError
-    kept = slice(occupied[0], occupied[0] + len(occupied) if as_program else occupied[-1] + 1)
+    if convention is Convention.PACKAGE:
+        kept = slice(occupied[0], occupied[0] + len(occupied))
+    else:
+        kept = slice(occupied[0], occupied[-1] + 1)
     shares = counts[kept] / counts.sum()
     return x[kept], np.where(shares > 0, shares, 0.01 * shares[shares > 0].min())
 

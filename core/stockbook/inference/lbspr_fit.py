@@ -1,4 +1,4 @@
-"""Fits LBSPR to each year's lengths."""
+"""Fits LBSPR (Hordyk et al. 2015, 2016) to each year's lengths, by penalised maximum likelihood."""
 
 from dataclasses import dataclass
 
@@ -8,6 +8,7 @@ from scipy.special import betaln
 from stockbook.arrays import Array
 from stockbook.inference import intervals
 from stockbook.inference.simplex import minimise
+from stockbook.models.convention import Convention
 from stockbook.models.lbspr import Biology, GrowthGroups, PseudoAges, Variant
 
 QUANTITIES = ("SL50", "SL95", "F_M", "SPR")
@@ -15,17 +16,20 @@ QUANTITIES = ("SL50", "SL95", "F_M", "SPR")
 
 @dataclass
 class Lbspr:
-    """`counts` is (years, bins). Points are ln(SL50/Linf), ln((SL95 - SL50)/Linf) and ln(F/M)."""
+    """`counts` (years, bins) are fish in the bins with the midpoints `lengths` (bins,), in the unit of Linf.
+
+    A point holds ln(SL50/Linf), ln((SL95 - SL50)/Linf) and ln(F/M).
+    """
 
     biology: Biology
     lengths: Array
     counts: Array
     form: str  # groups or ages
-    as_package: bool = False  # whether to follow the LBSPR package's variants
+    convention: Convention = Convention.STANDARD
 
     def __post_init__(self) -> None:
         model = GrowthGroups if self.form == "groups" else PseudoAges
-        if self.as_package:
+        if self.convention is Convention.PACKAGE:
             self.fitting = model(self.biology, self.lengths, Variant.PACKAGE_FIT)
             self.reporting = model(self.biology, self.lengths, Variant.PACKAGE_REPORT)
         else:
@@ -61,7 +65,7 @@ class Lbspr:
         return np.column_stack([natural, self.reporting.predict(natural)[1]])
 
     def fit(self, starts: Array | None = None) -> tuple[Array, Array]:
-        """The best point and objective of each year. Given starts are taken to be close."""
+        """The points (years, 3) that minimise `objective`, and its values (years,). Given `starts` must be close."""
         if starts is not None:
             return minimise(self.objective, starts, step=0.1, tolerance=1e-3, restarts=0)
         mode = np.minimum(self.lengths[self.counts.argmax(axis=1)] / self.biology.Linf, 0.9)

@@ -1,4 +1,7 @@
-"""Maximises LIME's marginal likelihood from several starts, and gives standard errors."""
+"""Maximises LIME's marginal likelihood (Rudd and Thorson 2018) from several starts, and gives standard errors.
+
+`fixed` (T + 6,) and `rho` (T,) are the fixed and the random effects of `models.lime`, over T years.
+"""
 
 from dataclasses import dataclass
 
@@ -63,16 +66,19 @@ class Lime:
         """
         Z = self.data.M + np.append(F, 0)[:, None] * (self.data.length_at_age @ self.selectivity(fixed))
         alive = np.exp(Z - np.cumsum(Z, axis=1))
-        alive[:, -1] /= -np.expm1(-Z[:, self.data.plus_age])
+        alive[:, -1] /= -np.expm1(-Z[:, -2 if self.data.package else -1])
         output = alive @ self.data.spawning
         return output[:-1] / output[-1]
 
     def derived(self, fixed: Array, rho: Array) -> dict[str, Array]:
-        """The reported quantities, each (T,) or (1,). B is the spawning biomass over its unfished value."""
+        """The reported quantities, each (T,) or (1,). With B the spawning biomass over its unfished value:
+
+        deviation[t] = rho[t] - ln(4 h B[t-1] / (1 - h + (5h - 1) B[t-1])) + sigma_R^2 / 2
+        """
         data, SL50 = self.data, np.exp(fixed[[lime.SL50]])
         B = (lime.linear_forms(data, fixed) @ np.exp(rho))[lime.SPAWNING : 4 * self.years : 4] / data.unfished
         expected = 4 * data.steepness * B[:-1] / (1 - data.steepness + (5 * data.steepness - 1) * B[:-1])
-        return {
+        found = {
             "log_F": fixed[: self.years],
             "SPR": self.spawning_ratio(fixed, np.exp(fixed[: self.years])),
             "log_B_K": np.log(B),
@@ -80,7 +86,11 @@ class Lime:
             "recruitment_deviation": rho - np.log(np.append(1, expected)) + np.exp(2 * fixed[lime.SIGMA_R]) / 2,
             "SL50": SL50,
             "SL95": SL50 + np.exp(fixed[lime.DELTA]),
-        } | {f"log_{n}": fixed[[i]] for n, i in zip(("sigma_R", "theta", "R0", "q"), range(-4, 0)) if self.free[i]}
+        }
+        for name, position in {"sigma_R": lime.SIGMA_R, "theta": lime.THETA, "R0": lime.R0, "q": lime.Q}.items():
+            if self.free[position]:
+                found[f"log_{name}"] = fixed[[position]]
+        return found
 
     def compositions(self, fixed: Array, rho: Array) -> Array:
         """The expected shares of the catch at length, (years, bins): sum_a N selected length_at_age, scaled to 1."""

@@ -1,4 +1,4 @@
-"""Nelder-Mead on many problems at once.
+"""The simplex search of Nelder and Mead (1965), on many problems at once.
 
 SciPy solves one problem a call, and its overhead for each step is a hundred times the cost of these
 likelihoods. Here all starts, bootstrap samples or profile points take each step together.

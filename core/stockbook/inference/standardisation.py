@@ -1,4 +1,8 @@
-"""Fits a catch-rate model with scikit-learn, and turns it into a yearly index."""
+"""Fits a catch-rate model with scikit-learn, and turns it into a yearly index.
+
+These are the generalised linear and delta models that Maunder and Punt (2004) review. The index is in the unit of
+the catch rates.
+"""
 
 import warnings
 from dataclasses import dataclass
@@ -80,7 +84,8 @@ def standardise(
         index[year] = sum_level weights[level] mean_records chance exp(X beta)
 
     `chance` is that of a catch above zero if `delta`, and otherwise 1. A lognormal index is also multiplied by
-    exp(dispersion / 2). The last columns of `matrix` are the cells, by year and then by level.
+    exp(dispersion / 2). `weights` (levels,) are the levels' shares of the stock. The last columns of `matrix`
+    (records, columns) are the cells, by year and then by level.
 
     The mean is over one fixed set of records, drawn evenly from all years, as if they had been made in that year
     and level. So a change in where or by whom fishing is done cannot move the index.

@@ -27,12 +27,12 @@ class Cohort:
 
             Linf - (Linf - Lc) Z / (Z + k) (1 - left^(1 + Z/k)) / (1 - left^(Z/k))
 
+        `Z` is (n,), and the result is in the unit of Linf.
         `left` = (Linf - length at max_age) / (Linf - Lc) is the share of growth that is never made.
         """
         left = (self.Linf - length_at(self.max_age, self.Linf, self.k, self.t0)) / (self.Linf - self.Lc)
-        return self.Linf - (self.Linf - self.Lc) * Z / (Z + self.k) * (1 - left ** (1 + Z / self.k)) / (
-            1 - left ** (Z / self.k)
-        )
+        truncation = (1 - left ** (1 + Z / self.k)) / (1 - left ** (Z / self.k))
+        return self.Linf - (self.Linf - self.Lc) * Z / (Z + self.k) * truncation
 
     def total_mortality(self, mean_length: Array) -> Array:
         """The Z that gives each mean length, between 0.001 and 50 a year. One beyond those gives the nearer limit."""
@@ -58,4 +58,4 @@ class Cohort:
                 numbers[:, -1] /= -np.expm1(-Z[:, -2])
             return numbers @ eggs
 
-        return output(F) / output(0 * F)
+        return output(F) / output(np.zeros_like(F))

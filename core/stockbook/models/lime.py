@@ -50,7 +50,7 @@ class LimeData(NamedTuple):
     sigma_C: float  # the sd of ln catch
     sigma_I: float  # the sd of ln index
     dirichlet: bool  # whether lengths are Dirichlet-multinomial, or else multinomial
-    plus_age: int  # the age whose mortality fills the first year's plus group: -1, or -2 in the LIME package
+    package: bool  # Convention.PACKAGE, as a flag that a kernel can read
 
 
 @kernel
@@ -71,6 +71,7 @@ def linear_forms(data: LimeData, fixed: Array) -> Array:
             selected[a] += data.length_at_age[a, j] * retained
     forms = np.zeros((4 * years + data.cell_year.size, years))
     alive, oldest, survival = np.ones(ages), np.zeros(years), np.empty(ages)
+    plus_age = -2 if data.package else -1  # the age whose mortality fills the first year's plus group
     cell = 0
     for t in range(years):
         F = math.exp(fixed[t])
@@ -85,7 +86,7 @@ def linear_forms(data: LimeData, fixed: Array) -> Array:
         if t == 0:
             for a in range(1, ages):
                 alive[a] = alive[a - 1] * survival[a - 1]
-            oldest[0] = alive[-1] / (1.0 - survival[data.plus_age])
+            oldest[0] = alive[-1] / (1.0 - survival[plus_age])
         last = cell
         while last < data.cell_year.size and data.cell_year[last] == t:
             last += 1

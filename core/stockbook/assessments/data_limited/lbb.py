@@ -13,6 +13,7 @@ from stockbook.assessments.data_limited.length_tables import fit_rows, ogive_row
 from stockbook.errors import NoSupportError
 from stockbook.inference import lbb_fit
 from stockbook.inference.sampler import Posterior
+from stockbook.models.convention import Convention
 from stockbook.models.lbb import depletion, proportions
 
 DEPLETION_DRAWS = 200
@@ -21,9 +22,9 @@ SHAPE = lbb_fit.NAMES[:5]
 
 def run(inputs: Inputs, rng: np.random.Generator) -> Finding:
     options, samples, found = inputs.settings.lbb, inputs.samples, Finding()
-    as_program, unit = options.convention == "package", inputs.life.length_unit
+    convention, unit = Convention(options.convention), inputs.life.length_unit
     x = samples.midpoints - samples.width / 2
-    supplied = samples.supplied if as_program else np.ones_like(samples.supplied)
+    supplied = samples.supplied if convention is Convention.PACKAGE else np.ones_like(samples.supplied)
     given = lbb_fit.Given(options.Linf, options.Lc, options.M_k, options.full_selection)
     derived = lbb_fit.derive(x, samples.counts, supplied, given)
     possible = x < derived.Linf if options.Linf else x <= derived.Linf
@@ -33,7 +34,7 @@ def run(inputs: Inputs, rng: np.random.Generator) -> Finding:
         listed = supplied[rows].any(axis=0) & possible
         try:
             lengths, shares = lbb_fit.classes_to_fit(
-                x[listed], lbb_fit.pooled(samples.counts[rows])[listed], as_program
+                x[listed], lbb_fit.pooled(samples.counts[rows])[listed], convention
             )
             parameters = lbb_fit.priors(lengths, shares, derived, given, options.pile_up)
             chain = lbb_fit.fit_year(lengths, shares, parameters, options.concentration, options.effective_size, rng)

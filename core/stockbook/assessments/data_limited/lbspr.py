@@ -12,6 +12,7 @@ from stockbook.arrays import Array
 from stockbook.assessments.data_limited.inputs import Finding, Inputs
 from stockbook.assessments.data_limited.length_tables import fit_rows, ogive_rows, with_error
 from stockbook.inference.lbspr_fit import QUANTITIES, Lbspr
+from stockbook.models.convention import Convention
 from stockbook.models.lbspr import Biology, smooth
 
 LIFE_HISTORY_DRAWS = 60
@@ -28,7 +29,7 @@ def run(inputs: Inputs, rng: np.random.Generator) -> Finding:
 
     def model_for(biology: Biology) -> Lbspr:
         bins = inputs.samples.padded(biology.Linf * (1 if as_package else 1 + 2 * biology.cv))
-        return Lbspr(biology, *bins, options.form, as_package)
+        return Lbspr(biology, *bins, options.form, Convention(options.convention))
 
     model = model_for(biology)
     points, objectives = model.fit()

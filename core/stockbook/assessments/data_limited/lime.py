@@ -59,7 +59,7 @@ def build(inputs: Inputs) -> tuple[Lime, Array, Array]:
         sigma_C=options.catch_sd,
         sigma_I=options.index_sd,
         dirichlet=options.composition != "multinomial",
-        plus_age=-2 if as_package else -1,
+        package=as_package,
     )
     return Lime(data, life.Linf), years, counts
 
