@@ -151,7 +151,7 @@ def test_numbers_are_read_rightly_or_refused(tmp_path_factory, catches, places, 
     try:
         assert list(read(tmp_path_factory.mktemp("n"), text).catches[0].values) == pytest.approx(values)
     except InputError as error:
-        assert "could be" in str(error)
+        assert "could be" in str(error) or "999 is far above" in str(error) or "999.9 is far above" in str(error)
 
 
 @pytest.mark.parametrize(

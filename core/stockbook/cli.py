@@ -46,11 +46,14 @@ def _run(options: argparse.Namespace) -> None:
 
 def _check(options: argparse.Namespace) -> None:
     from stockbook.api import load
+    from stockbook.report.reading import account
 
     if options.path.is_dir():
         print(f"No faults found. Assessments checked: {build.check(Project.at(options.path))}.")
     else:
-        print(f"No faults found in {load(options.path).document.name} or its data.")
+        assessment = load(options.path)
+        print(account(assessment))
+        print(f"No faults found in {assessment.document.name} or its data.")
 
 
 def _init(options: argparse.Namespace) -> None:
@@ -89,7 +92,7 @@ def parser() -> argparse.ArgumentParser:
     for name, action, text in (
         ("build", _build, "run what changed, and write the site, the PDF and the result tables"),
         ("run", _run, "run one assessment, without the book"),
-        ("check", _check, "list every fault in the parameter and data files, and fit nothing"),
+        ("check", _check, "list every fault, or show how one file's data were read; fit nothing"),
         ("init", _init, "start a book project"),
         ("new", _new, "add a stock to the project in this folder"),
         ("close-season", _close_season, "freeze this season's inputs and results, and open the next"),

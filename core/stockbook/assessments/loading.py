@@ -16,6 +16,7 @@ from stockbook.inputs import limits
 from stockbook.inputs.document import Document, Location, parse
 from stockbook.inputs.files import DataFiles, read_bytes, shown
 from stockbook.inputs.fingerprint import code_version, digest, fit_version
+from stockbook.inputs.reading import Reading
 from stockbook.inputs.schema import split_key, validate
 
 
@@ -25,6 +26,7 @@ class Scenario:
     settings: Any
     data: Any
     key: str  # changes with anything that can change its fit
+    readings: tuple[Reading, ...] = ()  # what was understood of each series
 
     def generator(self, purpose: str = "") -> np.random.Generator:
         """A stream that depends on the seed and the names alone, so adding a scenario changes no other."""
@@ -92,7 +94,9 @@ def from_document(name: str, document: Document, files: DataFiles) -> Assessment
         try:
             settings = validate(module.Settings, values, document, place)
             files.taken.clear()
-            scenarios[title] = Scenario(title, settings, module.prepare(settings, files), _key(title, values, files))
+            files.readings, files.format = [], settings.format
+            data = module.prepare(settings, files)
+            scenarios[title] = Scenario(title, settings, data, _key(title, values, files), tuple(files.readings))
         except SettingError as error:
             faults.add(document.fault(place(split_key(error.key)), error.problem))
         except InputError as error:

@@ -10,6 +10,7 @@ from stockbook.advice.conclusion import Conclusion
 from stockbook.assessments import published
 from stockbook.assessments.kinds import implementation
 from stockbook.assessments.loading import Assessment, Scenario
+from stockbook.assessments.readings import with_readings
 from stockbook.assessments.result import Output, Result, Tabulator
 from stockbook.errors import NoSupportError
 
@@ -41,7 +42,7 @@ def fit_now(assessment: Assessment, name: str) -> Output:
 
 def run(assessment: Assessment, tabulate: Tabulator, fit: Fitter = fit_now) -> Result:
     out = Output.joined(fit(assessment, name) for name in assessment.scenarios)
-    tables = tabulate(out)
+    tables = tabulate(with_readings(out, assessment))
     if assessment.base.settings.published:
         refitted = [fit(*shorter) for shorter in published.refits(assessment, out)]
         tables["published"] = published.comparison(

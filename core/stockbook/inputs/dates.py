@@ -1,13 +1,19 @@
 """Dates in their usual spellings, as a year and a month, or as a day."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from datetime import date
 from typing import Literal, get_args
 
+import numpy as np
+
+from stockbook.arrays import Array
 from stockbook.inputs.grid import Cell, as_text
+from stockbook.inputs.marks import declaring, flag_on, unflagged
 from stockbook.inputs.numbers import clean
-from stockbook.inputs.series import parse_year
+from stockbook.inputs.source import TableFile
+from stockbook.inputs.years import parse_year, period, split_years
 
 DateOrder = Literal["day-first", "month-first"]
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -67,3 +73,37 @@ def _day(year: int, month: int, day: int) -> date | None:
         return date(year, month, day)
     except ValueError:
         return None
+
+
+@dataclass(frozen=True)
+class Dated:
+    years: Array  # of each cell, and 0 where it gives none
+    months: dict[Cell, int | None]
+    labels: dict[int, str]  # every year's, if any is a split year
+
+
+def read_dates(cells: Sequence[Cell], source: TableFile, order: DateOrder | None = None) -> Dated:
+    """A column of dates, years or split years."""
+    bare = {cell: unflagged(cell, source.flags) for cell in set(cells)}
+    split = split_years(bare.values(), source.split_year)
+    dates = {
+        cell: (split[plain][0], None) if plain in split else parse_date(plain, order) or (0, None)
+        for cell, plain in bare.items()
+    }
+    labels = {year: str(year) for year, _ in dates.values() if year} | dict(sorted(split.values())) if split else {}
+    years = np.array([dates[cell][0] for cell in cells], dtype=int)
+    return Dated(years, {cell: month for cell, (_, month) in dates.items()}, labels)
+
+
+def needs_a_flag(cell: Cell) -> str | None:
+    """The mark that alone keeps a cell from being a year or a date."""
+    found = flag_on(cell)
+    return found[0] if found and (parse_date(found[1], None) or period(found[1])) else None
+
+
+def not_a_date(cell: Cell, source: TableFile) -> str:
+    fix = "Write 2015, 2015/16 or 2015-06-30."
+    if flag := needs_a_flag(cell):
+        line = declaring("flags", [*(source.flags or []), flag])
+        fix = f"If the mark only says that it is provisional, add {line} beside the file's name in the parameter file."
+    return f"'{as_text(cell)[:40]}' is not a year or a date. {fix}"

@@ -64,6 +64,18 @@ def _syntax_fault(error: yaml.YAMLError, name: str, text: str) -> str:
     )
 
 
+def _is_code(at: Location, text: str) -> bool:
+    """Whether a value is looked up in a data file, where 01 is not 1 and 27.10 is not 27.1."""
+    keys = [key for key in at if isinstance(key, str)]
+    if "data" not in keys:
+        return False
+    if keys[-2:-1] == ["where"]:
+        return text != "" and not (keys[0] == "scenarios" and text in ("null", "~"))
+    if keys[-1] in ("missing", "flags", "blank_is_zero"):
+        return isinstance(at[-1], int)
+    return keys[-1] == "column" and text.lower() not in _WORDS
+
+
 class _Builder:
     """Builds values from YAML events. Only true, false, null and decimal numbers are special."""
 
@@ -120,7 +132,7 @@ class _Builder:
             raise self.refuse(at, f"longer than {limits.TEXT_LENGTH:,} characters. Shorten it.")
         if re.search(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]", text):
             raise self.refuse(at, "holds a control character. Write a backslash inside 'single quotes'.")
-        if event.style:
+        if event.style or _is_code(at, text):
             return text
         if text.lower() in _WORDS:
             return _WORDS[text.lower()]

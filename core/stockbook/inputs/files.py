@@ -3,6 +3,7 @@
 import codecs
 import json
 from collections.abc import Iterator
+from copy import copy
 from fnmatch import fnmatchcase
 from itertools import chain, islice
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 from stockbook.errors import InputError, Unfound, suggest
 from stockbook.inputs import limits
 from stockbook.inputs.fingerprint import digest
+from stockbook.inputs.reading import Reading
 
 # Beside a copied parameter file: where each data file that it names was put.
 RELOCATED = "relocated.json"
@@ -83,6 +85,10 @@ class DataFiles:
         self.contents: dict[str, bytes] = {}
         # What has been taken since this was last cleared: a file's name, or the values that a reader picked out.
         self.taken: list[str | bytes] = []
+        self.readings: list[Reading] = []  # what readers have understood since this was last cleared
+        self.format = 1  # of the parameter file
+        # For the bridge between seasons: the last year to take of each series, by its role and name.
+        self.horizons: dict[tuple[str, str], int] = {}
         index = folder / RELOCATED
         self._relocated: dict[str, str] = json.loads(index.read_bytes()) if index.is_file() else {}
 
@@ -102,6 +108,17 @@ class DataFiles:
                 raise InputError(Unfound.of(name, str(error))) from None
         self.taken.append(name)
         return self.contents[name]
+
+    def up_to(self, horizons: dict[tuple[str, str], int]) -> "DataFiles":
+        """The same files, as if each series ended in the year given for it."""
+        cut = copy(self)
+        cut.taken, cut.readings, cut.horizons = [], [], horizons
+        return cut
+
+    def horizon(self, role: str, name: str) -> int:
+        """A series that has no horizon of its own ends with the others of its role, or else with all."""
+        alike = [year for (other, _), year in self.horizons.items() if other == role]
+        return self.horizons.get((role, name)) or max(alike or self.horizons.values(), default=9999)
 
     def checksum(self) -> str:
         """Of every file read so far."""

@@ -72,7 +72,7 @@ class ColumnReader:
         mark = next(iter(marks)) if len(marks) == 1 else None
         if len(own) > 1:
             mark = max(sorted(own), key=lambda m: sum(m in meanings(text) for text in texts))
-        if delimiter == "," and not own and not any("," in text for text in texts):
+        if delimiter == "," and not own and mark != "comma" and not any("," in text for text in texts):
             mark = "point"
         if mark is None:
             return cls("point" if delimiter != ";" and not marks else None, groups=False)
@@ -89,7 +89,7 @@ class ColumnReader:
             return math.nan
         found = meanings(cell)
         if not found:
-            raise ValueError(f"'{str(cell)[:40]}' is not a number. Put the number alone in the cell.")
+            raise ValueError(f"'{str(cell)[:40]}' is not a number. Put the number alone, in the unit of the others.")
         if len(found) == 2 and found["point"] == found["comma"]:
             return found["point"]
         if self.mark and self.mark not in found:
@@ -100,5 +100,6 @@ class ColumnReader:
             return next(iter(found.values()))
         raise ValueError(
             f"'{cell}' could be {min(found.values()):g} or {max(found.values()):g}. "
-            "Set 'decimal: point' or 'decimal: comma' beside the file's name in the parameter file."
+            f"Beside the file's name in the parameter file, set 'decimal: point' for {found['point']:g}, "
+            f"or 'decimal: comma' for {found['comma']:g}."
         )

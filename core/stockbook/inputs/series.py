@@ -1,191 +1,275 @@
 """Yearly series from one or more files, joined on the year."""
 
-import math
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date
-from typing import Literal, Self
+from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
-from pydantic import model_validator
 
 from stockbook.arrays import Array
 from stockbook.errors import Faults, InputError, SettingError
 from stockbook.inputs import limits
+from stockbook.inputs.columns import Catch, CatchColumn, Column, Cv, Spread, YearlyFile
+from stockbook.inputs.ends import catch_years
 from stockbook.inputs.files import DataFiles
-from stockbook.inputs.grid import Cell, as_text
-from stockbook.inputs.numbers import MISSING_CODES, clean, meanings
-from stockbook.inputs.schema import Name, Settings, Text, Year
-from stockbook.inputs.table import MOST_FAULTS, Table, TableFile, read_table
-from stockbook.inputs.units import header_unit, in_tonnes
+from stockbook.inputs.fingerprint import digest
+from stockbook.inputs.fleets import add_up
+from stockbook.inputs.header import no_column
+from stockbook.inputs.marks import declaring
+from stockbook.inputs.numbers import MISSING_CODES
+from stockbook.inputs.reading import Reading, listed_years, spans
+from stockbook.inputs.source import TableFile, as_list, conditions
+from stockbook.inputs.spread import as_cv
+from stockbook.inputs.table import MOST_FAULTS
+from stockbook.inputs.yearly import Picked, Values, YearlyTable
+from stockbook.inputs.years import parse_year
+from stockbook.records import Term
+
+__all__ = ["Catch", "Column", "Cv", "Role", "YearlyFile", "parse_year", "read_series"]
 
 # catch: every year, not negative.  index: gaps allowed, above zero.  spread: gaps allowed, not negative.
 # covariate: every year, any sign.  effort: every year, above zero.
 Role = Literal["catch", "index", "spread", "covariate", "effort"]
 
 
-class Column(Settings):
-    column: Name
-    """The column's header. Case and spacing do not matter."""
-    unit: Name = "relative"
-    """The unit of its numbers."""
-    file: Text | None = None
-    """The file that has this column, if it is not the main one. Rows are joined on the year."""
-    sheet: Name | None = None
-    """The sheet that has this column, if it is not the main one."""
+@dataclass(eq=False)
+class _Series:
+    """One series on its way from the settings to an array."""
 
+    column: Column
+    role: Role
+    name: str
+    source: TableFile
+    year: str
+    headers: list[str]
+    by: list[str]
+    spread: Spread | None = None
+    picked: list[Picked] = field(default_factory=list)  # one for each header
+    notes: list[Term] = field(default_factory=list)
+    fleets: dict[str, list[float]] = field(default_factory=dict)
 
-class Catch(Column):
-    unit: Name
-    """The unit of the catches, such as t, kg or 10^4 t. Biomass and K are in the same unit."""
-
-    @model_validator(mode="after")
-    def _agrees_with_header(self) -> Self:
-        stated, given = header_unit(self.column) or "", in_tonnes(self.unit)
-        if stated and given and not math.isclose(in_tonnes(stated) or given, given):
-            raise SettingError("unit", f"is {self.unit}, but the column's header says {stated}. Correct one of them.")
-        return self
-
-
-class YearlyFile(TableFile):
-    source: Text | None = None
-    """Where the data come from. The book prints it."""
-    simulated: bool = False
-    """Whether the data are made up. The book then says so wherever they show."""
-    year: Name = "year"
-    """The header of the year column."""
-    first_year: Year | None = None
-    """Leave out the years before this one."""
-    last_year: Year | None = None
-    """Leave out the years after this one."""
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.first_year and self.last_year and self.first_year > self.last_year:
-            raise SettingError("first_year", "must not be after last_year.")
-        return self
-
-    def covers(self, year: int) -> bool:
-        return (self.first_year or year) <= year <= (self.last_year or year)
-
-
-@dataclass
-class _Values:
-    table: Table
-    column: str
-    position: dict[int, int]
-    values: Array
-
-    def fault(self, year: int, problem: str) -> str:
-        if year in self.position:
-            return self.table.fault(self.position[year], self.column, problem)
-        later = [y for y in self.position if y > year]
-        near = self.table.rows[self.position[min(later) if later else max(self.position)]]
-        return f"{self.table.name}, near row {near}: there is no row for {year}, so {problem}"
-
-
-def parse_year(cell: Cell) -> int | None:
-    if isinstance(cell, date):
-        # A year typed into a cell formatted as a date shows as a day in 1905.
-        return cell.year if (cell.month, cell.day) in ((1, 1), (12, 31)) else None
-    found = re.fullmatch(r"(?:([0-9]{1,4})(?:[.,]0{1,2})?|([12])[,. ]([0-9]{3}))\s*年?", clean(as_text(cell)))
-    return int(found[1] or found[2] + found[3]) if found else None
+    @property
+    def parts(self) -> dict[str, Values]:
+        """By fleet, where it has several."""
+        return {
+            " / ".join(filter(None, [one.column if len(self.picked) > 1 else "", fleet])): values
+            for one in self.picked
+            for fleet, values in one.groups.items()
+        }
 
 
 def read_series(
     files: DataFiles, data: YearlyFile, wanted: Sequence[tuple[Column, Role]], ahead: int = 0
 ) -> tuple[Array, list[Array]]:
-    """The years of the first column, and each wanted column over those years, NaN where missing.
+    """The years of the catches, and each wanted series over those years, NaN where missing.
 
-    The years end with the last catch. An index and its spread run on for `ahead` more years.
+    An index and its spread run on for `ahead` more years. An index that has the key `cv` gives its yearly CV when it is
+    listed again in the role "spread". What was understood of each series is added to `files.readings`.
     """
     faults, earlier = Faults(), len(files.taken)
-    sources = [_source(data, column) for column, _ in wanted]
-    read: dict[int, _Values] = {}
-    for source in dict.fromkeys(sources):
-        mine = {i: wanted[i][0].column for i in range(len(wanted)) if sources[i] == source}
+    planned = [_planned(data, column, role) for column, role in wanted]
+    _tell_names_apart(planned)
+    _pick(files, data, planned, faults)
+    read = [series for series in planned if len(series.picked) == len(series.headers)]
+    if any(series not in read for series in planned if series is planned[0] or series.role == "catch"):
+        faults.raise_any(2 * MOST_FAULTS)
+    _refuse_reuse(read)
+    try:
+        years = _years(files, read)
+    except InputError as error:
+        raise InputError(*faults.found, *error.faults) from None
+    arrays: dict[_Series, Array] = {}
+    for series in sorted(read, key=lambda series: series.role == "spread"):
+        span = np.arange(years[0], years[-1] + 1 + (ahead if series.role in ("index", "spread") else 0))
         with faults.collect():
-            table = read_table(files, source, [data.year, *mine.values()])
-            table, position = _by_year(table, data, faults)
-            for i, column in mine.items():
-                with faults.collect():
-                    read[i] = _Values(table, column, position, table.numbers(column))
-    if 0 not in read:
-        faults.raise_any()
-    first, last = min(read[0].position), max(read[0].position)
-    caught = [column for i, column in read.items() if wanted[i][1] == "catch"]
-    last = max((y for c in caught for y, at in c.position.items() if not np.isnan(c.values[at])), default=last)
-    if last - first >= limits.YEARS:
-        faults.add(f"{read[0].table.name}: the years run from {first} to {last}. Correct the one that is mistyped.")
-        faults.raise_any()
-    years = np.arange(first, last + 1)
-    complete = not faults.found
-    spans = dict.fromkeys(["index", "spread"], np.arange(first, last + ahead + 1))
-    series = [_aligned(read[i], spans.get(wanted[i][1], years), wanted[i][1], faults, complete) for i in read]
+            index = next((arrays.get(s) for s in read if s.role == "index" and _is_index_of(s, series)), None)
+            arrays[series] = _aligned(series, span, index)
     faults.raise_any(2 * MOST_FAULTS)
-    series = [series[list(read).index(i)] for i in range(len(wanted))]
-    files.taken[earlier:] = [values.tobytes() for values in (years, *series)]
-    return years, series
+    found = [arrays[series] for series in planned]
+    files.taken[earlier:] = [values.tobytes() for values in (years, *found)]
+    files.readings += [_reading(series, values, int(years[0])) for series, values in zip(planned, found)]
+    return years, found
 
 
-def _source(data: YearlyFile, column: Column) -> TableFile:
-    sheet = column.sheet or (None if column.file else data.sheet)
-    return TableFile(file=column.file or data.file, sheet=sheet, decimal=data.decimal)
+def _planned(data: YearlyFile, column: Column, role: Role) -> _Series:
+    source, year = column.table(data), column.year or data.year
+    if role != "spread":
+        by = as_list(column.by) if isinstance(column, CatchColumn) else []
+        return _Series(column, role, column.title, source, year, as_list(column.column), by)
+    cv = getattr(column, "cv", None) or column.column
+    if isinstance(cv, str):
+        return _Series(column, role, column.title, source, year, [cv], [], Spread(column=cv))
+    return _Series(column, role, column.title, cv.table(source), cv.year or year, cv.columns, [], cv)
 
 
-def _by_year(table: Table, data: YearlyFile, faults: Faults) -> tuple[Table, dict[int, int]]:
-    seen: dict[int, int] = {}
-    for position, cell in enumerate(table.cells[data.year]):
-        year = parse_year(cell)
-        if year is None:
-            if not _is_total(table, position, data.year):
-                found = f"'{as_text(cell)[:40]}' is not a year" if as_text(cell) else "the year is blank"
-                faults.add(table.fault(position, data.year, f"{found}. Write one such as 2015, or remove the row."))
-        elif year in seen:
-            problem = f"{year} is already in row {table.rows[seen[year]]}. Keep one row for each year."
-            faults.add(table.fault(position, data.year, problem))
-        else:
-            seen[year] = position
-    kept = {year: position for year, position in seen.items() if data.covers(year)}
-    if not kept:
-        raise InputError(f"{table.name}: no year is left to use. Check the years, first_year and last_year.")
-    return table.keep(list(kept.values())), {year: i for i, year in enumerate(kept)}
+def _tell_names_apart(planned: list[_Series]) -> None:
+    names = [(series.role, getattr(series.column, "name", None) or series.name) for series in planned]
+    for series, (role, name) in zip(planned, names):
+        alike = names.count((role, name)) > 1 and name == series.column.title
+        series.name = series.column.long_title if alike else name
 
 
-def _is_total(table: Table, position: int, year_column: str) -> bool:
-    """Whether the last row, though not labelled so, is the sum of some column."""
-    if position != len(table.rows) - 1 or position < 3:
-        return False
-    for column, cells in table.cells.items():
-        for mark, total in meanings(cells[-1]).items() if column != year_column else ():
-            if total > 0 and math.isclose(total, sum(meanings(c).get(mark, 0) for c in cells[:-1]), rel_tol=1e-4):
-                return True
-    return False
+def _is_index_of(index: _Series, spread: _Series) -> bool:
+    return spread.role == "spread" and index.column == spread.column
 
 
-def _aligned(column: _Values, years: Array, role: Role, faults: Faults, complete: bool) -> Array:
-    values = np.array([column.values[column.position[y]] if y in column.position else np.nan for y in years])
-    absent = [int(year) for year in years if year not in column.position]
-    for year, value in zip(years.tolist(), values):
-        if np.isnan(value) and role in ("catch", "covariate", "effort"):
-            # One mistyped year would otherwise give a fault for every year between.
-            if year in column.position or (complete and year - 1 not in absent):
-                fix = "Give it, or your best estimate of it." if role == "catch" else "Give it for every year."
-                faults.add(column.fault(year, f"the {role} of {year} is missing. {fix}"))
-        elif value < 0 and (role != "covariate" or value in MISSING_CODES):
-            faults.add(column.fault(year, f"{value:g} is negative, or a code for a missing value. Correct it."))
-        elif value == 0 and role in ("index", "effort"):
-            fix = "Leave the cell blank if it was not measured." if role == "index" else "Leave that year out."
-            faults.add(column.fault(year, f"an {role} cannot be zero. {fix}"))
-        elif value != 0 and not np.isnan(value) and not 1e-30 < abs(value) < 1e30:
-            faults.add(column.fault(year, f"{value:g} is out of range. Correct it."))
+def _pick(files: DataFiles, data: YearlyFile, planned: list[_Series], faults: Faults) -> None:
+    """Each file is read once."""
+    groups: dict[tuple[str, str | None, str], list[_Series]] = {}
+    for series in planned:
+        groups.setdefault((series.source.file, series.source.sheet, series.year), []).append(series)
+    tables = []
+    for (*_, year), group in groups.items():
+        with faults.collect():
+            headers, by = ([name for series in group for name in getattr(series, key)] for key in ("headers", "by"))
+            has_catch = any(series.role == "catch" for series in group)
+            tables.append((YearlyTable(files, [s.source for s in group], year, headers, by, has_catch), group))
+    if len(tables) == len(groups):
+        for column in conditions(data.where):
+            if not any(column in table.table.labels for table, _ in tables):
+                raise InputError(no_column(column, tables[0][0].table.name, tables[0][0].table.unread))
+    for table, group in tables:
+        for series in group:
+            last = min(data.last_year or 9999, files.horizon("index" if series.spread else series.role, series.name))
+            span = data.model_copy(update={"last_year": last}) if files.horizons else data
+            for header in series.headers:
+                with faults.collect():
+                    series.picked.append(table.pick(series.source, header, span, series.by))
+
+
+def _refuse_reuse(read: list[_Series]) -> None:
+    """Indices may share their CVs. No other cell may be read twice."""
+    used: dict[tuple[str, int], list[tuple[_Series, set[int]]]] = {}
+    for series in read:
+        for one in series.picked:
+            place, rows = one.table.places[one.column], set(one.table.rows)
+            sharing = used.setdefault((one.table.name, place), [])
+            roles = [
+                o.role for o, taken in sharing if taken & rows and (o is series or {o.role, series.role} != {"spread"})
+            ]
+            if not one.table.headings and place == one.table.places[series.year]:
+                raise SettingError("data", f"the column '{one.column}' is used twice. Give each series its own.")
+            if roles and series.role == "spread":
+                raise SettingError(
+                    "data",
+                    f"the column '{one.column}' is used twice, and cannot be both the {roles[0]} and a CV. If the CVs "
+                    "are in another file under the same header, write 'cv: {column: HEADER, file: FILE}'.",
+                )
+            if roles:
+                raise SettingError("data", f"the column '{one.column}' is used twice. Give each series its own.")
+            sharing.append((series, rows))
+
+
+def _years(files: DataFiles, read: list[_Series]) -> Array:
+    catches = [series for series in read if series.role == "catch"]
+    parts = [part for series in catches or read[:1] for part in series.parts.values()]
+    years = [year for part in parts for year in part.position]
+    if max(years) - min(years) >= limits.YEARS:
+        name = parts[0].table.name
+        raise InputError(f"{name}: the years run from {min(years)} to {max(years)}. Correct the one that is mistyped.")
+    if catches:
+        others = [part for series in read if series.role != "catch" for part in series.parts.values()]
+        observed = {year for part in others for year in part.values}
+        zero_years = {year for series in catches for year in getattr(series.column, "zero_years", [])}
+        # In format 1, a model's first year is the first row's.
+        trimmed = files.format > 1 or not others
+        years, notes = catch_years(parts, zero_years, observed if trimmed else None, strict=files.format > 1)
+        catches[0].notes += notes
+    return np.arange(min(years), max(years) + 1)
+
+
+def _aligned(series: _Series, years: Array, index: Array | None) -> Array:
+    parts, role, span = series.parts, series.role, years.tolist()
+    if series.spread:
+        given = [one.only for one in series.picked]
+        cv, notes = as_cv(series.spread, given, np.full(len(years), np.nan) if index is None else index, years)
+        series.notes += notes
+        return cv
+    faults = Faults()
+    for part in parts.values():
+        faults.found += _impossible(part, role, span)
+    part = next(iter(parts.values()))
+    known = dict.fromkeys(getattr(series.column, "zero_years", []), 0.0)
+    known |= {year: value for one in parts.values() for year, value in one.values.items()}
+    outside = sorted(year for year in known if not span[0] <= year <= span[-1])
     if role == "index":
-        for year, position in column.position.items():
-            if not years[0] <= year <= years[-1] and not np.isnan(column.values[position]):
-                key, end = ("first_year", years[0]) if year < years[0] else ("last_year", years[-1])
-                problem = f"the catches are too far from {year}. Add the real ones, or set '{key}: {end}' under 'data'."
-                faults.add(column.fault(year, problem))
-    if role in ("catch", "index") and not np.any(np.abs(values) > 0) and not faults.found:
-        faults.add(f"{column.table.name}: column '{column.column}' has no value above zero. Fill it in.")
-    return values
+        faults.found += _too_far(part, [year for year in outside if year < span[0]], "first_year", span[0])
+        faults.found += _too_far(part, [year for year in outside if year > span[-1]], "last_year", span[-1])
+        if not known:
+            faults.add(f"{part.table.name}: column '{part.column}' has no value above zero. Fill it in.")
+    elif lacking := [year for year in span if year not in known]:
+        faults.found += part.faults(lacking, _lacking(role, lacking, span))
+    if outside and role in ("effort", "covariate"):
+        series.notes.append(Term("beyond_the_catches", {"years": spans(outside)}))
+    faults.raise_any()
+    if isinstance(series.column, CatchColumn) and "" not in parts:
+        series.fleets, notes = add_up(parts, series.column, span)
+        series.notes += notes
+        return np.array([np.sum(sorted(year)) for year in zip(*series.fleets.values())])
+    return np.array([known.get(year, np.nan) for year in span])
+
+
+def _lacking(role: Role, lacking: list[int], span: list[int]) -> str:
+    fix = "Give it, or your best estimate of it." if role == "catch" else "Give it for every year."
+    if lacking == span[-len(lacking) :] and lacking != span:
+        fix += f" If it is not yet known, set 'last_year: {lacking[0] - 1}' under 'data'."
+    return f"the {role} of {listed_years(lacking)} is missing. {fix}"
+
+
+def _too_far(index: Values, years: list[int], key: str, end: int) -> list[str]:
+    fished = " A stock that was fished before then is not at K in that year." if key == "first_year" else ""
+    problem = (
+        f"the catches are too far from {listed_years(years)}. Add the real ones, or set '{key}: {end}' under 'data'."
+    )
+    return index.faults(years, problem + fished)
+
+
+def _impossible(part: Values, role: Role, span: list[int]) -> list[str]:
+    by_cause: dict[str, list[int]] = {}
+    place, declared = "beside its column in the parameter file", part.table.source.missing or []
+    for year, value in sorted(part.values.items()):
+        if not span[0] <= year <= span[-1]:
+            continue
+        if value in (*MISSING_CODES, *([] if role == "covariate" else [-1, -9])):
+            line = declaring("missing", [*declared, f"{value:g}"])
+            problem = f"{value:g} is negative, or a code for a missing value. If it is a code, add {line} {place}."
+        elif value < 0 and role != "covariate":
+            problem = "this is negative. Correct it, or declare it under 'missing' if it is a code."
+            if role == "index":
+                problem += " An index must be in proportion to biomass: a logarithm or an anomaly will not do."
+        elif value == 0 and role == "index":
+            line = declaring("missing", [*declared, "0"])
+            problem = (
+                f"an index cannot be zero. If 0 means that it was not measured, add {line} {place}. "
+                "Leaving out a true zero would make the stock look larger."
+            )
+        elif value == 0 and role == "effort":
+            problem = "an effort cannot be zero. Correct it, or leave that year out with first_year or last_year."
+        elif value != 0 and not 1e-30 < abs(value) < 1e30:
+            problem = "this is out of range. Correct it."
+        else:
+            continue
+        by_cause.setdefault(problem, []).append(part.position[year])
+    return [fault for problem, at in by_cause.items() for fault in part.table.faults(sorted(at), part.column, problem)]
+
+
+def _reading(series: _Series, values: Array, first: int) -> Reading:
+    table, given = series.picked[0].table, ~np.isnan(values)
+    years = first + np.flatnonzero(given)
+    notes = [*(note for one in series.picked for note in one.notes), *series.notes]
+    return Reading(
+        "cv" if series.spread else series.role,
+        series.name,
+        table.name,
+        [one.table.headers[one.column] for one in series.picked],
+        digest(years.tobytes(), values[given].tobytes()),
+        table.where,
+        "" if series.spread else series.column.unit,
+        years,
+        (float(values[given].min()), float(values[given].max())) if given.any() else None,
+        int(given.sum()),
+        {year: label for one in series.picked for year, label in one.labels.items()},
+        {name: np.array(catches) for name, catches in series.fleets.items()},
+        [note for i, note in enumerate(notes) if note not in notes[:i]],
+        bool(table.headings),
+    )

@@ -19,6 +19,8 @@ from stockbook.report.drawing import (
     wrapped,
     year_axis,
 )
+from stockbook.report.fleets import fleets
+from stockbook.report.reading import data_notes, serious_notes
 from stockbook.report.style import BLUE, GREY, INK
 from stockbook.report.tables import INTERVAL, Field, table
 from stockbook.report.view import Part, View
@@ -34,6 +36,7 @@ def advice(view: View) -> list[Block]:
     if rate := view.row("advice", advice="harvest_rate"):
         items.append((say("report.box_long_run"), rate["statement"]))
     items.append((say("report.box_trust"), row["verdict_text"]))
+    items += serious_notes(view)
     if view.simulated:
         items.insert(0, (say("report.box_simulated"), say("report.not_a_real_stock")))
     species = [Paragraph(settings.species, italic=True)] if settings.species else []
@@ -44,7 +47,7 @@ def data(view: View) -> list[Block]:
     rows = view.rows("data")
     rows = rows[rows["role"].isin(["catch", "index", "covariate", "effort"])] if len(rows) else rows
     if rows.empty:
-        return []
+        return data_notes(view)
     groups = [group for _, group in rows.groupby(["role", "series"], sort=False)]
     first, last = int(rows["year"].min()), int(rows["year"].max())
 
@@ -68,7 +71,8 @@ def data(view: View) -> list[Block]:
         " " + say("report.source", source=source.rstrip(".")) if source else ""
     )
     alt = say("report.data_alt", **spans, peak=peak["value"], unit=peak["unit"], year=peak["year"])
-    return [Figure("data", caption, alt, draw, panel_height(len(groups), 2 + (len(groups) > 6)))]
+    figure = Figure("data", caption, alt, draw, panel_height(len(groups), 2 + (len(groups) > 6)))
+    return [figure, *fleets(view), *data_notes(view)]
 
 
 def _series_title(row: pd.Series) -> str:

@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from stockbook.inputs.units import typeset
 from stockbook.report.style import BLUE, INK
 from stockbook.text import label, say
+from stockbook.text.years import has_labels, year_formatter
 
 
 def panels(figure: Any, count: int, columns: int = 2, **sharing: Any) -> list[Any]:
@@ -38,7 +39,9 @@ def wrapped(text: str, width: int = 28) -> str:
 
 
 def year_axis(axes: Any, ticks: int = 5) -> None:
-    axes.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(MaxNLocator(ticks - has_labels(), integer=True, steps=[1, 2, 5, 10]))
+    if has_labels():
+        axes.xaxis.set_major_formatter(FuncFormatter(year_formatter()))
     axes.set_xlabel(label("year"))
 
 

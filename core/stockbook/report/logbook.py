@@ -7,6 +7,7 @@ import numpy as np
 from stockbook.assessments.logbook.records import Records, term_name
 from stockbook.report.blocks import Block, Figure, Heading, Paragraph
 from stockbook.report.drawing import band, floats, legend, named, panel_height, panels, wrapped, year_axis
+from stockbook.report.reading import data_notes
 from stockbook.report.style import BLUE, INK, MARKERS, ORANGE, PALETTE
 from stockbook.report.tables import INTERVAL, Field, table
 from stockbook.report.view import Part, View
@@ -69,7 +70,7 @@ def _model(view: View, records: Records) -> list[Block]:
 
 
 def model(view: View) -> list[Block]:
-    return _model(view, view.scenario.data)
+    return [*_model(view, view.scenario.data), *data_notes(view)]
 
 
 def steps(view: View) -> list[Block]:

@@ -1,16 +1,21 @@
 """Finds the named parts of a kind's chapter, and marks those that need a warning."""
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 from stockbook.assessments.kinds import KINDS
+from stockbook.assessments.readings import year_labels
 from stockbook.assessments.result import Result
 from stockbook.errors import InputError, suggest
 from stockbook.report import changes, common, settings
 from stockbook.report.blocks import Block, Figure, Table
 from stockbook.report.view import Part, View
 from stockbook.text import say
+from stockbook.text.years import labelled
 
 _SHARED: dict[str, Part] = {**common.PARTS, "changes": changes.changes, "settings": settings.settings}
 # These need no estimates, and hold even of a rejected fit. A kind's module may name more as `ALWAYS_VALID`.
@@ -42,7 +47,22 @@ def blocks(result: Result, part: str, scenario: str) -> list[Block]:
         return []
     warnings = [say("report.simulated")] * view.simulated
     warnings += [say("report.from_rejected")] * (view.rejected and not valid and part not in _INPUTS)
-    return [marked(block, warnings, scenario, scenarios.index(scenario)) for block in parts[part](view)]
+    in_labels = partial(labelled, year_labels(view.scenario.readings))
+    with in_labels():
+        found = [marked(block, warnings, scenario, scenarios.index(scenario)) for block in parts[part](view)]
+    return [
+        replace(block, draw=_drawn(block.draw, in_labels)) if isinstance(block, Figure) else block for block in found
+    ]
+
+
+def _drawn(draw: Callable[[Any], None], context: Callable[[], AbstractContextManager[None]]) -> Callable[[Any], None]:
+    """A figure is drawn later than it is described, and must then label its years alike."""
+
+    def within(figure: Any) -> None:
+        with context():
+            draw(figure)
+
+    return within
 
 
 def marked(block: Block, warnings: list[str], scenario: str = "", position: int = 0) -> Block:

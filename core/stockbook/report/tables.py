@@ -10,12 +10,13 @@ from stockbook.inputs.units import typeset
 from stockbook.report.blocks import Table
 from stockbook.rounding import number
 from stockbook.text import label, percent, say
+from stockbook.text.years import year_label
 
 FORMATS: dict[str, Callable[[Any], str]] = {
     "number": number,
     "precise": lambda value: number(value, 5 if abs(value) >= 10_000 else 4),
     "plain": lambda value: f"{value:,.10g}".replace("-", "−"),
-    "year": lambda value: str(int(value)),
+    "year": lambda value: year_label(int(value)),
     "whole": lambda value: f"{value:,.0f}",
     "ratio": lambda value: f"{value:.2f}".replace("-0.00", "0.00").replace("-", "−"),
     "fine": lambda value: f"{value:.3f}".replace("-", "−"),

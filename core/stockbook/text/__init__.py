@@ -13,6 +13,7 @@ from string import Formatter
 from typing import Any
 
 from stockbook.rounding import number
+from stockbook.text.years import with_labels
 
 
 @cache
@@ -64,7 +65,7 @@ class _Formatter(Formatter):
 def say(key: str, /, **values: Any) -> str:
     """The sentence `topic.name`, with its blanks filled."""
     topic, name = key.split(".", 1)
-    return _Formatter().format(catalogue(topic)[name], **values)
+    return _Formatter().format(catalogue(topic)[name], **with_labels(values))
 
 
 def label(name: str) -> str:

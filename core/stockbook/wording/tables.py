@@ -8,16 +8,18 @@ from stockbook.advice.estimates import Row
 from stockbook.assessments.result import LEADING, RECORD, Output, frame
 from stockbook.records import Record
 from stockbook.text import say
+from stockbook.text.years import labelled
 from stockbook.wording.checks import reason
 from stockbook.wording.phrases import Words, columns, word, words
 
 
 def tabulate(out: Output) -> dict[str, pd.DataFrame]:
-    return {
-        name: frame([_worded(row) for row in rows], LEADING.get(name, []))
-        for name, rows in out.rows.items()
-        if rows or name in LEADING
-    }
+    with labelled({row["year"]: row["label"] for row in reversed(out.rows.get("year_labels", []))}):
+        return {
+            name: frame([_worded(row) for row in rows], LEADING.get(name, []))
+            for name, rows in out.rows.items()
+            if rows or name in LEADING
+        }
 
 
 def _worded(row: Row) -> Row:

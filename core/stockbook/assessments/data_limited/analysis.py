@@ -88,7 +88,7 @@ def _describe_inputs(inputs: Inputs, out: Output) -> None:
     data = inputs.settings.data
     for role, column, values in (("catch", data.catch, inputs.catch), ("index", data.index, inputs.index)):
         if column and values is not None:
-            out.add("data", data_rows(column.column, role, column.unit, inputs.years, values))
+            out.add("data", data_rows(column.title, role, column.unit, inputs.years, values))
     if lengths := inputs.lengths:
         sizes = lengths.counts.sum(axis=1)
         out.add("data", data_rows(quantity("measured"), "sample", "", lengths.years, sizes))

@@ -55,7 +55,7 @@ def prepare(settings: EquilibriumSettings, files: DataFiles) -> Equilibrium:
     given = data.covariate
     covariate = Series(given.name or given.column, given.unit, columns["covariate"]) if given else None
     fishery = Fishery(
-        years, [Series(data.catch.column, data.catch.unit, columns["catch"])], [Series("CPUE", unit, cpue)], covariate
+        years, [Series(data.catch.title, data.catch.unit, columns["catch"])], [Series("CPUE", unit, cpue)], covariate
     )
     forms = _forms(settings, years.tolist())
     if settings.use and settings.use not in forms:

@@ -10,6 +10,7 @@ from stockbook.arrays import Array
 from stockbook.assessments.logbook.records import Records, term_name
 from stockbook.assessments.result import Output
 from stockbook.inference.intervals import Z95
+from stockbook.inputs.reading import spans
 from stockbook.records import Term, Unit
 
 # The steps of adding terms, and the autocorrelation, are pictures of the model. A sample of this size draws them well.
@@ -181,4 +182,6 @@ def _checks(records: Records, counts: Array, correlations: list[float], converge
         check("zero_catches", zeros / total <= 0.05, zeros / total),
         check("records_by_year", not thin.size, int(counts.min()), years=list(thin)),
     ]
+    if records.lost_years:
+        found.append(check("years_lost", False, len(records.lost_years), years=spans(records.lost_years)))
     return found + [check("autocorrelation", value <= 0.1, value) for value in correlations[-1:]]

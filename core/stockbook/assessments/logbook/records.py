@@ -1,17 +1,19 @@
 """Reads a logbook, counts every row that is dropped, and checks that each year's effect can be estimated."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from stockbook import records
 from stockbook.arrays import Array
+from stockbook.assessments.logbook.losses import loss_notes, lost_years
 from stockbook.assessments.logbook.settings import Logbook
 from stockbook.errors import InputError
 from stockbook.inputs import limits
-from stockbook.inputs.dates import parse_date, proven_order
+from stockbook.inputs.dates import Dated, needs_a_flag, not_a_date, parse_date, proven_order, read_dates
 from stockbook.inputs.files import DataFiles
+from stockbook.inputs.fingerprint import digest
 from stockbook.inputs.grid import fold
 from stockbook.inputs.numbers import MISSING_CODES
 from stockbook.inputs.table import Table, read_table
@@ -43,6 +45,7 @@ class Records:
     position: Array | None  # (records, 2): longitude and latitude
     dropped: dict[tuple[str, str], int]  # rows, by the code of their cause and the column at fault, if any
     nominal: Array  # (years,) total catch over total effort, zero catches included
+    lost_years: tuple[int, ...] = ()  # of which every row was dropped, though the settings do not leave them out
 
     def matrix(self, terms: list[Term], crossed: bool = True, rows: Array | None = None) -> sparse.csr_array:
         levels = len(self.weights) if crossed else 1
@@ -58,7 +61,10 @@ def term_name(term: Term) -> str | records.Term:
     return records.Term(POSITION) if term.name == POSITION and term.shown is None else term.name
 
 
-def read_records(settings: Logbook, files: DataFiles, first: int | None, last: int | None) -> Records:
+def read_records(
+    settings: Logbook, files: DataFiles, first: int | None, last: int | None, name: str = "CPUE"
+) -> Records:
+    title, last = name, min(last or 9999, files.horizon("logbook", name))
     crossed, position = settings.year_interaction, settings.position
     factors = list(dict.fromkeys(settings.factors + ([crossed.factor] if crossed else [])))
     from_date = [name for name in factors if settings.date and fold(name) == "month"]
@@ -71,13 +77,14 @@ def read_records(settings: Logbook, files: DataFiles, first: int | None, last: i
     table = read_table(
         files, settings, [settings.date or settings.year, *measured, *(f for f in factors if f not in from_date)]
     )
-    year, month = _dates(table, settings, bool(from_date))
+    dated, month = _dates(table, settings, bool(from_date))
+    year = dated.years
     numbers = {name: table.numbers(name) for name in measured}
     labels = {name: month if name in from_date else table.texts(name) for name in factors}
     coded = {name: _coded(values) for name, values in labels.items()}
     catch, effort = numbers[settings.catch], numbers.get(settings.effort or "", np.ones(len(year)))
     reasons = {("no_date", ""): year == 0}
-    reasons[("skipped_year", "")] = (year < (first or 0)) | (year > (last or 9999)) | np.isin(year, settings.skip_years)
+    reasons[("skipped_year", "")] = (year < (first or 0)) | (year > last) | np.isin(year, settings.skip_years)
     reasons |= {("blank", name): _is_blank(values) for name, values in numbers.items()}
     reasons |= {("blank", name): levels[codes] == "" for name, (levels, codes) in coded.items()}
     reasons |= {("negative_catch", ""): catch < 0, ("no_effort", ""): effort <= 0}
@@ -97,11 +104,17 @@ def read_records(settings: Logbook, files: DataFiles, first: int | None, last: i
         )
     if not caught.all():
         raise InputError(
-            f"{table.name}: there is no catch above zero in {_listed(years[caught == 0])}, so no "
-            f"index. Add that to 'skip_years'."
+            f"{table.name}: there is no catch above zero in {_listed(years[caught == 0])}, so no index. "
+            "If those catches were not recorded, add that to 'skip_years'. "
+            "Leaving out a true zero would make the stock look larger."
         )
     if not settings.distribution.startswith("delta"):
         dropped[("zero_catch", "")], kept = int((kept & (catch == 0)).sum()), kept & (catch > 0)
+    in_scope = ~reasons[("skipped_year", "")] | (year == 0)
+    lost = lost_years(
+        table, settings.date or settings.year, year, in_scope, years, range(first or 0, last + 1), settings.skip_years
+    )
+    notes = table.notes + loss_notes(table, settings.date or settings.year, year, in_scope, kept, coded, dropped, lost)
     coded = {name: _recoded(levels, codes[kept]) for name, (levels, codes) in coded.items()}
     where = (
         np.column_stack([_unwrapped(numbers[position.longitude][kept]), numbers[position.latitude][kept]])
@@ -132,6 +145,26 @@ def read_records(settings: Logbook, files: DataFiles, first: int | None, last: i
         where,
         dropped,
         caught / fished,
+        tuple(lost),
+    )
+    used = [year[kept], found.rate, found.effort, *(values[kept] for values in numbers.values())]
+    checksum = digest(
+        *(values.tobytes() for values in used),
+        *(repr(c[0].tolist()) for c in coded.values()),
+        *(c[1].tobytes() for c in coded.values()),
+    )
+    files.taken.append(checksum.encode())
+    files.readings[-1] = replace(
+        files.readings[-1],
+        role="logbook",
+        name=title,
+        checksum=checksum,
+        unit=f"{table.headers[settings.catch]} / {table.headers[settings.effort]}" if settings.effort else "",
+        years=years,
+        limits=(float(found.rate.min()), float(found.rate.max())),
+        count=len(found.rate),
+        labels=dated.labels,
+        notes=notes,
     )
     name = table.name
     del table, labels, numbers
@@ -150,18 +183,22 @@ def _listed(years: Array) -> str:
     return ", ".join(map(str, years))
 
 
-def _dates(table: Table, settings: Logbook, months: bool) -> tuple[Array, list[str]]:
+def _dates(table: Table, settings: Logbook, months: bool) -> tuple[Dated, list[str]]:
     """The year is 0, and the month "", where a cell does not give it."""
-    cells = table.cells[settings.date or settings.year]
-    distinct = set(cells)
-    order = settings.date_order or proven_order(distinct)
-    dates = {cell: parse_date(cell, order) or (0, None) for cell in distinct}
-    for cell in distinct if months and not order else ():
-        if not dates[cell][1] and (parse_date(cell, "day-first") or (0, None))[1]:
+    column = settings.date or settings.year
+    cells = table.cells[column]
+    order = settings.date_order or proven_order(set(cells))
+    dated = read_dates(cells, table.source, order)
+    if flagged := [i for i in np.flatnonzero(dated.years == 0).tolist() if needs_a_flag(cells[i])]:
+        raise InputError(*table.faults(flagged, column, not_a_date(cells[flagged[0]], table.source)))
+    if months and dated.labels:
+        raise InputError(f"{table.name}: split years give no month. Name the column with 'year', not with 'date'.")
+    for cell, month in dated.months.items() if months and not order else ():
+        if not month and (parse_date(cell, "day-first") or (0, None))[1]:
             problem = f"in '{cell}' either number could be the month. Set 'date_order' to day-first or month-first."
-            raise InputError(table.fault(cells.index(cell), str(settings.date), problem))
-    names = {cell: str(month or "") for cell, (_, month) in dates.items()}
-    return np.array([dates[cell][0] for cell in cells]), [names[cell] for cell in cells] if months else []
+            raise InputError(table.fault(cells.index(cell), column, problem))
+    names = {cell: str(month or "") for cell, month in dated.months.items()}
+    return dated, [names[cell] for cell in cells] if months else []
 
 
 def _coded(labels: list[str]) -> tuple[Array, Array]:

@@ -65,4 +65,9 @@ class Logbook(TableFile):
                     "factors",
                     f"the column '{name}' has two roles. The year is always in the model; list the rest once.",
                 )
+        place = [self.position.latitude, self.position.longitude] if self.position else []
+        apart = [self.date or self.year, self.catch, *filter(None, [self.effort]), *place]
+        for name in apart:
+            if [fold(other) for other in apart].count(fold(name)) > 1:
+                raise ValueError(f"the column '{name}' has two roles. Give each its own column.")
         return self

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, StringConstraints, model_validator
+from pydantic import Discriminator, Field, StringConstraints, Tag, model_validator
 
 from stockbook.advice.stock import TOTAL
 from stockbook.assessments.population.data import Fishery, Index, read_fishery
@@ -10,10 +10,12 @@ from stockbook.assessments.population.settings import InitialBiomass, Population
 from stockbook.assessments.settings import AssessmentSettings
 from stockbook.errors import SettingError, suggest
 from stockbook.inputs import limits
+from stockbook.inputs.columns import CatchColumn
 from stockbook.inputs.files import DataFiles
 from stockbook.inputs.priors import Prior, PriorOrZero
 from stockbook.inputs.schema import Name, NonNegative, Settings, Share
 from stockbook.inputs.series import Catch, YearlyFile
+from stockbook.inputs.source import Names
 
 
 class AreaIndex(Index):
@@ -21,11 +23,17 @@ class AreaIndex(Index):
     """The area that the index sees. By default it sees all areas together."""
 
 
-class AreaCatch(Settings):
-    column: Name | None = None
-    """The column of the pooled catch, which is split by each area's share."""
-    columns: dict[Name, Name] | None = None
-    """Or, for each area, the column of its own catch."""
+OwnCatch = Annotated[
+    Annotated[Names, Tag("<column>")] | Annotated[CatchColumn, Tag("<details>")],
+    Discriminator(lambda value: "<details>" if isinstance(value, dict | CatchColumn) else "<column>"),
+]
+
+
+class AreaCatch(CatchColumn):
+    column: Names | None = None  # type: ignore[assignment]
+    """The column of the pooled catch, which is split by each area's share; or a list of them, one for each fleet."""
+    columns: dict[Name, OwnCatch] | None = None
+    """Or, for each area, the column of its own catch, or keys such as {column: catch, where: {area: north}}."""
     unit: Name
     """The unit of the catches."""
 
@@ -36,6 +44,10 @@ class AreaCatch(Settings):
         return self
 
 
+class AreasCatch(Catch):
+    name: str | None  # of a sum of fleets, which has no header
+
+
 class AreaData(YearlyFile):
     catch: AreaCatch
     """The catch of each year, pooled or by area."""
@@ -43,8 +55,15 @@ class AreaData(YearlyFile):
     """Abundance indices, each of one area or of all."""
 
     def read(self, files: DataFiles) -> Fishery:
-        columns = self.catch.columns or {"": str(self.catch.column)}
-        catches = {area: Catch(column=column, unit=self.catch.unit) for area, column in columns.items()}
+        shared, catches = self.catch.model_dump(exclude={"columns"}), dict[str, Catch]()
+        for area, own in (self.catch.columns or {"": self.catch.column or ""}).items():
+            keys = own.model_dump(exclude_unset=True) if isinstance(own, CatchColumn) else {"column": own}
+            if keys.get("unit", shared["unit"]) != shared["unit"]:
+                raise SettingError(f"data.catch.columns.{area}.unit", "the catches of all areas need one unit.")
+            where = shared["where"] | keys.get("where", {})
+            catches[area] = AreasCatch(
+                **shared | keys | {"where": where, "name": area if isinstance(keys["column"], list) else None}
+            )
         return read_fishery(files, self, catches, self.indices, None)
 
 
@@ -113,7 +132,7 @@ class MetapopulationSettings(PopulationSettings, AssessmentSettings):
             if area.initial_biomass is not None or area.priors != AreaPriors():
                 raise SettingError(f"areas.{name}", "a pooled catch gives one r and one K. Set them at the top level.")
 
-    def _check_by_area(self, columns: dict[str, str]) -> None:
+    def _check_by_area(self, columns: dict[str, OwnCatch]) -> None:
         for name, area in self.areas.items():
             if name not in columns:
                 raise SettingError("data.catch.columns", f"the area '{name}' has no catch. Name its column.")

@@ -16,9 +16,9 @@ from stockbook.errors import SettingError
 from stockbook.inference.production import FEWEST_OBSERVATIONS
 from stockbook.inputs import limits
 from stockbook.inputs.files import DataFiles
-from stockbook.inputs.grid import fold
+from stockbook.inputs.reading import listed_years
 from stockbook.inputs.schema import Name
-from stockbook.inputs.series import Catch, Column, Role, YearlyFile, read_series
+from stockbook.inputs.series import Catch, Column, Cv, Role, YearlyFile, read_series
 
 
 class Index(Column):
@@ -28,8 +28,8 @@ class Index(Column):
     """In place of a column: a logbook to standardise, with the keys under data in the kind cpue."""
     name: Name | None = None
     """What the book calls the index. By default, its column."""
-    cv: Name | None = None
-    """The column with the index's yearly CV, as a fraction. It is used as the sd of the logarithm."""
+    cv: Cv | None = None
+    """The column with the index's yearly CV, as a fraction, or where else to find it. It is the sd of ln(index)."""
     fixed_sd: float = Field(0.0, ge=0, le=5)
     """An sd of ln(index) that is added, in quadrature, in every year."""
 
@@ -37,8 +37,8 @@ class Index(Column):
     def _one_source(self) -> Self:
         if bool(self.column) == bool(self.logbook):
             raise ValueError("give either 'column' or 'logbook'.")
-        if self.logbook and (self.cv or self.file or self.sheet):
-            raise ValueError("a logbook gives its own CVs, and names its own file. Remove cv, file and sheet here.")
+        if self.logbook and (self.cv or self.file or self.sheet or self.where):
+            raise ValueError("a logbook gives its own CVs. Remove cv, and put file, sheet and where under 'logbook'.")
         return self
 
 
@@ -84,19 +84,19 @@ def read_fishery(
 ) -> Fishery:
     wanted: list[tuple[Column, Role]] = [(column, "catch") for column in catches.values()]
     wanted += [(index, "index") for index in indices if index.column]
-    wanted += [(index.model_copy(update={"column": index.cv}), "spread") for index in indices if index.cv]
+    wanted += [(index, "spread") for index in indices if index.cv]
     wanted += [(covariate, "covariate")] if covariate else []
-    _refuse_reuse([column for column, role in wanted if role != "spread"], data)
     years, columns = read_series(files, data, wanted)
     read = iter(columns)
-    caught = [Series(column.column, column.unit, next(read), area) for area, column in catches.items()]
+    names = iter(reading.name for reading in files.readings[-len(wanted) :])
+    caught = [Series(next(names), column.unit, next(read), area) for area, column in catches.items()]
     values = [next(read) if index.column else np.zeros(0) for index in indices]
     observed = []
     for position, (index, seen) in enumerate(zip(indices, values)):
-        name, area = index.name or index.column or "CPUE", getattr(index, "area", "") or ""
+        name, area = next(names) if index.column else index.name or "CPUE", getattr(index, "area", "") or ""
         cv, records = next(read) if index.cv else None, None
         if index.logbook:
-            records = read_records(index.logbook, files, data.first_year, data.last_year)
+            records = read_records(index.logbook, files, data.first_year, data.last_year, name)
             if (outside := np.setdiff1d(records.years, years)).size:
                 problem = f"there is no total catch for {outside[0]}. Add it, or add that year to 'skip_years'."
                 raise SettingError(f"data.indices.{position}.logbook", problem)
@@ -116,19 +116,6 @@ def spread_over(years: Array, known: Array, values: Array) -> Array:
     return result
 
 
-def _refuse_reuse(columns: list[Column], data: YearlyFile) -> None:
-    seen = {(data.file, data.sheet, fold(data.year))}
-    for column in columns:
-        place = (
-            column.file or data.file,
-            column.sheet or data.sheet,
-            fold(column.column) if column.column[1:] else column.column,
-        )
-        if place in seen:
-            raise SettingError("data", f"the column '{column.column}' is used twice. Give each series its own.")
-        seen.add(place)
-
-
 def _check_index(series: Series, position: int, years: Array, earlier: list[str]) -> None:
     key, present = f"data.indices.{position}", ~np.isnan(series.values)
     if series.name in earlier:
@@ -136,8 +123,6 @@ def _check_index(series: Series, position: int, years: Array, earlier: list[str]
     if present.sum() < FEWEST_OBSERVATIONS:
         problem = f"'{series.name}' has {present.sum()} values, and a fit needs {FEWEST_OBSERVATIONS}."
         raise SettingError(key, f"{problem} Add years, or leave this index out.")
-    if series.cv is not None:
-        if (lacking := present & np.isnan(series.cv)).any():
-            raise SettingError(f"{key}.cv", f"the index has no CV in {years[lacking][0]}. Give one for every value.")
-        if (large := present & (series.cv > 3)).any():
-            raise SettingError(f"{key}.cv", f"the CV of {years[large][0]} is over 3. Write 20% as 0.2.")
+    if series.cv is not None and (lacking := present & np.isnan(series.cv)).any():
+        problem = f"the index has no CV in {listed_years(years[lacking])}. Give one for every value."
+        raise SettingError(f"{key}.cv", problem)

@@ -73,7 +73,7 @@ class PriorSet:
             self.add(f"r{tag}", r, f"{at}priors.r"),
             self.add(f"K{tag}", K, f"{at}priors.K", spec.LogNormal(median=8 * catch, sdlog=1)),
         )
-        if r is not None and median(r) > FASTEST_GROWTH:
+        if r is not None and median(r) > FASTEST_GROWTH and _reach(self.priors[names[0]], 0.025)[0] > 1:
             raise SettingError(f"{at}priors.r", f"is typically over {FASTEST_GROWTH} a year. For 40% write 0.4.")
         if isinstance(initial, str):
             first = self.add(
@@ -185,6 +185,15 @@ def finish(model: ProductionModel, settings: PopulationSettings, fishery: Fisher
     return Prepared(fishery, model, frozenset(priors.defaulted))
 
 
+def _reach(prior: float | Distribution, tail: float) -> tuple[float, float]:
+    """The values that a prior allows: all between a flat one's limits, and all but the tails of any other."""
+    if not isinstance(prior, Distribution):
+        return prior, prior
+    if isinstance(prior.spec, spec.Uniform | spec.LogUniform):
+        return prior.lower, prior.upper
+    return float(prior.quantile(tail)), float(prior.quantile(1 - tail))
+
+
 def _check_scale(model: ProductionModel, fishery: Fishery, priors: PriorSet, fitted: bool) -> None:
     """Names a prior that cannot support the data, which usually means that it is in another unit."""
     with np.errstate(all="ignore"):
@@ -195,7 +204,7 @@ def _check_scale(model: ProductionModel, fishery: Fishery, priors: PriorSet, fit
         largest, K = model.catch[a].max(), values[area.K] * area.share
         peak = f"{number(largest)} in {fishery.years[model.catch[a].argmax()]}"
         sizes = f"The largest catch is {peak}, in units of {fishery.unit}. Check that catch, and use its units here"
-        if np.median(K) > 1000 * largest:
+        if np.median(K) > 1000 * largest and _reach(priors.priors[area.K], 0.001)[0] * area.share > 100 * largest:
             raise SettingError(priors.keys[area.K], f"K is typically over 1,000 times any catch. {sizes}.")
         if not area.initial_is_relative and (start[:, a].min() > 10 * K.max()):
             key = priors.keys[area.K if K.max() < 2 * largest else area.initial]
@@ -211,9 +220,15 @@ def _check_scale(model: ProductionModel, fishery: Fishery, priors: PriorSet, fit
         return
     observed = model.observations
     needed = observed.mean_by_index(observed.log_value - observed.log_seen(biomass[alive]))
+    # The draws from a wide prior of K miss its small values, which would need a larger q.
+    smallest = [
+        max(_reach(priors.priors[area.K], 1e-4)[0], catch.max()) for area, catch in zip(model.areas, model.catch)
+    ]
+    unexplored = max(1, *(values[area.K].min() / K for area, K in zip(model.areas, smallest)))
     for j, name in enumerate(model.q):
         low, high = np.exp([needed[:, j].min(), needed[:, j].max()])
-        if values[name].min() > 20 * high or values[name].max() < low / 20:
+        least, most = _reach(priors.priors[name], 1e-6)
+        if least > 20 * high * unexplored or most < low / 20:
             raise SettingError(
                 priors.keys[name],
                 f"'{fishery.indices[j].name}' over biomass needs a q from about {low:.2g} to {high:.2g}, far outside "

@@ -1,0 +1,96 @@
+"""Picks rows of a stacked table by their labels."""
+
+from collections import Counter
+from dataclasses import replace
+
+from stockbook.errors import InputError
+from stockbook.inputs.cells import Table
+from stockbook.inputs.grid import Cell, as_text, fold
+from stockbook.inputs.numbers import clean, meanings
+from stockbook.inputs.reading import listed
+from stockbook.inputs.source import Conditions, conditions
+from stockbook.records import Term
+
+# Columns that are looked for even if no key names them, since rows of several stocks should not be pooled unawares.
+STOCK_HEADERS = ("stock", "stock_id", "species")
+
+
+def label_of(cell: Cell) -> str:
+    """NA and the like are labels here: that of Namibia, say."""
+    return " ".join(clean(as_text(cell)).split())
+
+
+def filled_down(cells: list[Cell]) -> list[Cell] | None:
+    """If each label stands once, above a block of blanks, as merged cells and pivot tables leave them."""
+    given = [cell for cell in cells if cell != ""]
+    if cells[0] == "" or 2 * len(given) > len(cells) or len(set(given)) < len(given):
+        return None
+    filled = cells[:1]
+    for cell in cells[1:]:
+        filled.append(filled[-1] if cell == "" else cell)
+    return filled
+
+
+def select(table: Table) -> Table:
+    """The rows that meet the conditions of `table.source`. The others are counted in the notes."""
+    inherited = {column: values for column, values in table.source.inherited.items() if column in table.labels}
+    where = inherited | conditions(table.source.where)
+    positions, notes = list(range(len(table.rows))), []
+    for done, (column, typed) in enumerate(where.items()):
+        cells = table.labels[column]
+        if "" not in typed and (filled := filled_down(cells)):
+            cells = filled
+            notes.append(Term("filled_down", {"column": column}))
+        counts = Counter(cells[i] for i in positions)
+        chosen = {cell for value in typed for cell in _matching(table, column, value, counts, set(cells), where, done)}
+        spellings = {_loosely(cell) for cell in chosen}
+        left = {cell: count for cell, count in counts.items() if cell not in chosen}
+        if alike := sorted(label_of(cell) for cell in left if _loosely(cell) in spellings):
+            notes.append(Term("spelt_otherwise", {"column": column, "labels": alike[:8], "chosen": typed}))
+        if blank := sum(left.pop(cell) for cell in list(left) if not label_of(cell)):
+            notes.append(Term("rows_unlabelled", {"column": column, "count": blank}))
+        if left:
+            notes.append(Term("rows_not_chosen", {"column": column, "count": sum(left.values()), "chosen": typed}))
+        positions = [i for i in positions if cells[i] in chosen]
+    kept = table.keep(positions)
+    return replace(kept, where=where, notes=kept.notes + notes)
+
+
+def _loosely(cell: Cell) -> str | float:
+    """What stays of a label when its case changes, or a spreadsheet takes it for a number."""
+    return meanings(label_of(cell)).get("point", fold(cell))
+
+
+def _matching(
+    table: Table, column: str, value: str, among: Counter[Cell], everywhere: set[Cell], where: Conditions, done: int
+) -> list[Cell]:
+    """The cells spelt as `value` is. If the file has none, those of the only spelling that is like it."""
+    same = [cell for cell in everywhere if label_of(cell) == label_of(value)]
+    if not same:
+        alike = [cell for cell in everywhere if _loosely(cell) == _loosely(value) and _may_stand_for(cell, value)]
+        same = alike if len({label_of(cell) for cell in alike}) == 1 else []
+    if any(cell in among for cell in same):
+        return same
+    earlier = " and ".join(f"{name} is {' or '.join(values)}" for name, values in list(where.items())[:done])
+    raise InputError(
+        f"{table.name}: no row has '{value}' in the column '{column}'{f' where {earlier}' if earlier else ''}. "
+        f"Under 'where', choose from: {listed(dict.fromkeys(label_of(cell) or repr('') for cell in among), 30)}."
+    )
+
+
+def _may_stand_for(cell: Cell, value: str) -> bool:
+    """Areas 27.1 and 27.10 differ, though a cell that holds a number cannot show it."""
+    number = _loosely(value)
+    return isinstance(number, str) or number.is_integer() or not isinstance(cell, str)
+
+
+def pooled(table: Table, named: list[str]) -> list[Term]:
+    """A note if the rows are of several stocks or species, and neither `where` nor `named` says so."""
+    known = {fold(column) for column in (*table.where, *named)}
+    notes = []
+    for column in STOCK_HEADERS:
+        if column in table.labels and fold(column) not in known:
+            labels = sorted({label_of(cell) for cell in set(table.labels[column])} - {""})
+            if len(labels) > 1:
+                notes.append(Term("pooled", {"column": table.headers[column], "count": len(labels)}))
+    return notes
