@@ -21,6 +21,7 @@ LIFE = operating.Life(Linf=70, k=0.12, M=0.18, L50=40, L95=47)
 STOCK = operating.simulate_fishery(LIFE, "heavy", np.random.default_rng(1))
 KNOWN = simulation.known_life_history(LIFE, STOCK.truth["Fmsy"])
 YEARS = 1950 + np.arange(operating.YEARS)
+NO_ERROR = dict.fromkeys(["Linf", "M_k", "L50", "length_cv", "recruitment", "fishing", "within_haul"], 0)
 CATCH = {"file": "c.csv", "catch": {"column": "catch", "unit": "t"}}
 LENGTHS = {"lengths": {"file": "l.csv", "layout": "wide", "unit": "cm", "bins": "midpoints"}}
 
@@ -204,7 +205,12 @@ def test_lbspr_and_the_operating_model_agree_when_recruitment_is_steady(tmp_path
 def test_life_history_error_widens_spr(tmp_path):
     exact, loose = (
         latest(
-            run(tmp_path, ["lbspr"], counts=STOCK.counts[-2:], life_history=KNOWN | {"uncertainty": {"Linf": sd}}),
+            run(
+                tmp_path,
+                ["lbspr"],
+                counts=STOCK.counts[-2:],
+                life_history=KNOWN | {"uncertainty": NO_ERROR | {"Linf": sd}},
+            ),
             "SPR",
         )
         for sd in (0, 0.08)
@@ -216,20 +222,21 @@ def test_life_history_error_widens_spr(tmp_path):
 def test_lime_s_derivatives_and_its_laplace_integral(tmp_path):
     path = file_for(tmp_path, ["lime"], counts=STOCK.counts[-3:], lime={"steepness": 0.6})
     model = lime.build(stockbook.load(path).base.data)[0]
+    size = len(model.rho)
     fixed = np.log([0.3, 0.25, 0.35, 36, 8, 0.5, 0.2, 40, 1])
-    forms, gradient, hessian = linear_forms(model.data, fixed), np.zeros(3), np.zeros((3, 3))
+    forms, gradient, hessian = linear_forms(model.data, fixed), np.zeros(size), np.zeros((size, size))
     laplace = model.marginal(fixed, move=True)
 
     def nll(rho):
         return joint(model.data, fixed, forms, rho, gradient, hessian) + model.constant
 
     proposal = stats.multivariate_t(
-        model.rho, np.linalg.inv(model.hessian + np.tril(model.hessian, -1).T), df=8, seed=1
+        model.rho, np.linalg.inv(model.hessian + np.tril(model.hessian, -1).T), df=30, seed=1
     )
     weights = [np.exp(laplace - nll(rho) - proposal.logpdf(rho)) for rho in proposal.rvs(3000)]
     assert np.mean(weights) == pytest.approx(1, rel=0.05)
     point, numeric = model.rho + 0.3, []
-    for shift in 1e-5 * np.eye(3):
+    for shift in 1e-5 * np.eye(size):
         (up, slope_up), (down, slope_down) = ((nll(point + s), gradient.copy()) for s in (shift, -shift))
         numeric.append(np.append((slope_up - slope_down) / 2e-5, (up - down) / 2e-5))
     nll(point)
@@ -253,7 +260,7 @@ def test_lbb_feeds_cmsy(tmp_path):
 
 
 def test_poor_samples_get_warnings_that_name_the_consequence(tmp_path):
-    counts = STOCK.counts[-4:] * np.array([1, 0, 0.05, 1])[:, None]
+    counts = np.rint(STOCK.counts[-4:] * np.array([1, 0, 0.05, 1])[:, None])
     result = run(tmp_path, ["lbspr"], counts=counts, life_history=KNOWN | {"Linf": 55})
     for check, words in {"empty_years": "1987", "sample_size": "1988, so", "above_Linf": "the stock healthier"}.items():
         assert words in one(result, "checks", check=check, passed=False)["finding"]
@@ -307,7 +314,7 @@ def test_bad_lengths_are_refused(tmp_path, row, message):
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"life_history": {}}, "LBSPR needs life_history.Linf"),
+        ({"life_history": {}}, "lbspr needs life_history.Linf"),
         ({"scale": 10}, "Check this unit"),
         ({"depletion": 40}, "not 40"),
     ],

@@ -203,7 +203,7 @@ def compare_lbra(case, folder):
         "L50": s["L_mature"],
         "weight_b": s["weight_b"],
     }
-    options = {"full_selection": s["Lc"], "plus_group": s["plus_group"], "draws": 20_000}
+    options = {"full_selection": s["Lc"], "plus_group": s["plus_group"], "draws": 20_000, "convention": "package"}
     result = stockbook.run(
         file_for(case, folder, "lbra", options, life, scenarios={"paper": {"lbra": {"plus_group": False}}})
     )

@@ -13,6 +13,7 @@ from scipy.special import gammaln
 
 from stockbook.arrays import Array
 from stockbook.errors import NoSupportError
+from stockbook.inference import newton
 from stockbook.inference.priors import Distribution, Parameters
 from stockbook.inference.sampler import Posterior, sample
 from stockbook.inference.simplex import minimise
@@ -139,6 +140,31 @@ def priors(x: Array, shares: Array, derived: Derived, given: Given, pile_up: str
         Uniform(lower=PILE_UP[pile_up][0], upper=PILE_UP[pile_up][1]),
     ]
     return Parameters({name: Distribution(spec) for name, spec in zip(NAMES, specs)}, frozenset({"pile_up"}))
+
+
+def modes(x: Array, shares: Array, parameters: Parameters, concentration: float) -> Array:
+    """The posterior mode (n, 6) of NAMES for each row of `shares` (n, classes), under the model of `fit_year`.
+
+    `pile_up` is held at the middle of its prior. Linf is searched as ln(Linf - x[-1]), and the rest as logs.
+    """
+    log_shares = np.log(shares[:, 1:] / shares.sum(axis=1, keepdims=True))
+    centre = np.array([float(parameters.free[name].quantile(0.5)) for name in NAMES])
+    floor = np.array([x[-1], 0, 0, 0, 0])
+
+    def natural(points: Array) -> Array:
+        return np.column_stack([floor + np.exp(points), np.full(len(points), centre[-1])])
+
+    def objective(points: Array, rows: Array) -> Array:
+        values = natural(points)
+        weights = concentration * proportions(x, *values.T[:, :, None])
+        likelihood = (weights * log_shares[rows] - gammaln(weights)).sum(axis=1)
+        return -likelihood - parameters.log_prior(dict(zip(NAMES, values.T)))
+
+    start = np.log(np.maximum(centre[:-1] - floor, 0.01 * floor))
+    points, depths = newton.minimise(objective, np.tile(start, (len(shares), 1)), 0.05)
+    if not np.isfinite(depths[0]):
+        raise NoSupportError
+    return natural(points)
 
 
 def fit_year(

@@ -1,6 +1,6 @@
 """Maximises LIME's marginal likelihood (Rudd and Thorson 2018) from several starts, and gives standard errors.
 
-`fixed` (T + 6,) and `rho` (T,) are the fixed and the random effects of `models.lime`, over T years.
+`fixed` (years + 6,) and `rho` (early + years,) are the fixed and the random effects of `models.lime`.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,6 @@ from stockbook.arrays import Array
 from stockbook.errors import NoSupportError
 from stockbook.inference import intervals
 from stockbook.models import lime
-from stockbook.models.life_history import ogive
 
 GRADIENT_LIMIT = 0.001
 FAILED = 1e10
@@ -21,25 +20,27 @@ FAILED = 1e10
 
 @dataclass(frozen=True)
 class LimeFit:
-    fixed: Array  # (T + 6,) as in `models.lime`
-    rho: Array  # (T,) ln(R / R0)
+    fixed: Array
+    rho: Array  # ln(R / R0)
     nll: float
     gradient: float  # the largest absolute slope, among the effects that are not at a limit
     agreeing: int  # the starts that came within 0.1 of the best
     estimates: dict[str, Array]
     errors: dict[str, Array] | None  # None if the Hessian is not positive definite
+    varied: Array  # which fixed effects are free, and not at a limit
+    spread: Array | None  # their covariance
 
 
 class Lime:
     def __init__(self, data: lime.LimeData, Linf: float) -> None:
-        self.data, self.years = data, len(data.sample_size)
+        self.data, self.years = data, len(data.sample_size) - data.early
         self.constant = float(gammaln(data.cell_count + 1).sum() - gammaln(data.sample_size + 1).sum())
         has_catch, has_index = (not np.isnan(series).all() for series in (data.log_catch, data.log_index))
         self.free = np.array([True] * (self.years + 3) + [data.dirichlet, has_catch, has_index])
         shortest = data.lengths[0] / 10
         self.low = np.log([1e-4] * self.years + [shortest, shortest, 0.02, 1e-4, 1e-200, 1e-200])
         self.high = np.log([10.0] * self.years + [Linf, 2 * Linf, 2, 1e3, 1e200, 1e200])
-        self.rho, self.hessian = np.zeros(self.years), np.zeros((self.years, self.years))
+        self.rho, self.hessian = np.zeros(len(data.sample_size)), np.zeros((len(data.sample_size),) * 2)
 
     def marginal(self, fixed: Array, move: bool = False) -> float:
         """The marginal negative log likelihood with all its constants, or FAILED.
@@ -54,36 +55,26 @@ class Lime:
             self.rho = rho
         return value
 
-    def selectivity(self, fixed: Array) -> Array:
-        """The logistic curve through SL50 and SL95 at the midpoints, (bins,)."""
-        SL50 = np.exp(fixed[lime.SL50])
-        return ogive(self.data.lengths, SL50, SL50 + np.exp(fixed[lime.DELTA]))
-
     def spawning_ratio(self, fixed: Array, F: Array) -> Array:
-        """SPR = sum(alive spawning) over its value at F = 0, at each of `F` (k,) per year.
-
-        alive[a+1] = alive[a] exp(-M - F selected[a]),   with the last age a plus group
-        """
-        Z = self.data.M + np.append(F, 0)[:, None] * (self.data.length_at_age @ self.selectivity(fixed))
-        alive = np.exp(Z - np.cumsum(Z, axis=1))
-        alive[:, -1] /= -np.expm1(-Z[:, -2 if self.data.package else -1])
-        output = alive @ self.data.spawning
+        """SPR, the spawning biomass per recruit over its value at F = 0, at each of `F` (k,) per year."""
+        output = lime.spawning_per_recruit(self.data, fixed, np.append(F, 0.0))
         return output[:-1] / output[-1]
 
     def derived(self, fixed: Array, rho: Array) -> dict[str, Array]:
-        """The reported quantities, each (T,) or (1,). With B the spawning biomass over its unfished value:
+        """The reported quantities, each (years,) or (1,). With B the spawning biomass over its unfished value:
 
         deviation[t] = rho[t] - ln(4 h B[t-1] / (1 - h + (5h - 1) B[t-1])) + sigma_R^2 / 2
         """
         data, SL50 = self.data, np.exp(fixed[[lime.SL50]])
-        B = (lime.linear_forms(data, fixed) @ np.exp(rho))[lime.SPAWNING : 4 * self.years : 4] / data.unfished
+        B = (lime.linear_forms(data, fixed) @ np.exp(rho))[lime.SPAWNING : 4 * len(rho) : 4] / data.unfished
         expected = 4 * data.steepness * B[:-1] / (1 - data.steepness + (5 * data.steepness - 1) * B[:-1])
+        deviation = rho - np.log(np.append(1, expected)) + np.exp(2 * fixed[lime.SIGMA_R]) / 2
         found = {
             "log_F": fixed[: self.years],
             "SPR": self.spawning_ratio(fixed, np.exp(fixed[: self.years])),
-            "log_B_K": np.log(B),
-            "log_recruitment": rho + fixed[lime.R0],
-            "recruitment_deviation": rho - np.log(np.append(1, expected)) + np.exp(2 * fixed[lime.SIGMA_R]) / 2,
+            "log_B_K": np.log(B[data.early :]),
+            "log_recruitment": rho[data.early :] + fixed[lime.R0],
+            "recruitment_deviation": deviation[data.early :],
             "SL50": SL50,
             "SL95": SL50 + np.exp(fixed[lime.DELTA]),
         }
@@ -93,22 +84,25 @@ class Lime:
         return found
 
     def compositions(self, fixed: Array, rho: Array) -> Array:
-        """The expected shares of the catch at length, (years, bins): sum_a N selected length_at_age, scaled to 1."""
-        year, length = np.divmod(np.arange(self.years * len(self.data.lengths)), len(self.data.lengths))
-        forms = lime.linear_forms(self.data._replace(cell_year=year.copy(), cell_bin=length.copy()), fixed)
-        cells = (forms[4 * self.years :] @ np.exp(rho)).reshape(self.years, -1)
+        """The expected shares of the catch at length, (years, bins): the cells of `lime.linear_forms`, scaled to 1."""
+        bins = len(self.data.lengths)
+        year, length = np.divmod(np.arange(self.years * bins), bins)
+        every = self.data._replace(bin_class=np.arange(bins), cell_year=year + self.data.early, cell_class=length)
+        cells = (lime.linear_forms(every, fixed)[4 * len(rho) :] @ np.exp(rho)).reshape(self.years, -1)
         return cells / cells.sum(axis=1, keepdims=True)
 
     def _start(self, attempt: int, rng: np.random.Generator) -> Array:
         data, jitter = self.data, rng.normal(0, [0.7, 0.1, 0.3, 0.2, 1])
         if attempt == 0:
             jitter[:] = 0.0
-        mode = data.lengths[np.bincount(data.cell_bin, data.cell_count).argmax()]
+        bins = np.bincount(data.bin_class)
+        density = np.bincount(data.cell_class, data.cell_count, len(bins)) / bins
+        mode = data.lengths[density[data.bin_class].argmax()]
         values = np.log([data.M, 0.85 * mode, 0.2 * mode, lime.SIGMA_R_MEDIAN, 0.5]) + jitter
         fixed = np.clip(
             np.concatenate([np.full(self.years, values[0]), values[1:], [0, 0]]), self.low, self.high - 0.05
         )
-        predicted = np.log(lime.linear_forms(data, fixed).sum(axis=1)[: 4 * self.years])
+        predicted = np.log(lime.linear_forms(data, fixed).sum(axis=1)[: 4 * len(self.rho)])
         if self.free[lime.R0]:
             fixed[lime.R0] = np.nanmean(data.log_catch - predicted[lime.CATCH :: 4])
         if self.free[lime.Q]:
@@ -120,7 +114,7 @@ class Lime:
 
     def _descend(self, start: Array) -> tuple[Array, float]:
         """L-BFGS-B, with each effect scaled by its own curvature at the start."""
-        self.rho = np.zeros(self.years)
+        self.rho = np.zeros_like(self.rho)
         centre = self.marginal(start, move=True)
         curvature = (self._around(start, 0.01, self.free) + self._around(start, -0.01, self.free) - 2 * centre) / 1e-4
         scale = 1 / np.sqrt(np.clip(np.abs(curvature), 4, 1e6))
@@ -156,7 +150,7 @@ class Lime:
         fixed, best = min(found, key=lambda pair: pair[1])
         if best >= FAILED:
             raise NoSupportError
-        self.rho, spread, gradient = np.zeros(self.years), None, np.full(1, np.inf)
+        self.rho, spread, gradient = np.zeros_like(self.rho), None, np.full(1, np.inf)
         for attempt in range(16):  # Newton steps, on the effects that are not at a limit
             varied = self.free & (np.minimum(fixed - self.low, self.high - fixed) > 1e-6)
             value, slopes = self.marginal(fixed, move=True), len(gradient)
@@ -171,9 +165,30 @@ class Lime:
             fixed = next((trial for trial in trials if self.marginal(trial) <= value + 1e-9), fixed)
         nll, agreeing = self.marginal(fixed, move=True), sum(value < best + 0.1 for _, value in found)
         errors = None if spread is None else self._errors(fixed, varied, spread)
-        return LimeFit(
-            fixed, self.rho, nll, float(np.abs(gradient).max()), agreeing, self.derived(fixed, self.rho), errors
-        )
+        largest, estimates = float(np.abs(gradient).max()), self.derived(fixed, self.rho)
+        return LimeFit(fixed, self.rho, nll, largest, agreeing, estimates, errors, varied, spread)
+
+    def refit(self, near: LimeFit) -> dict[str, Array]:
+        """The `derived` quantities at the optimum, roughly, given the fit `near` of a model much like this one.
+
+        The search is in coordinates u with fixed = near.fixed + L u, where L L' is that fit's covariance.
+        """
+        assert near.spread is not None
+        axes = np.zeros((len(near.spread), len(near.fixed)))
+        axes[:, near.varied] = np.linalg.cholesky(near.spread).T
+        self.rho = near.rho.copy()
+
+        def at(u: Array) -> Array:
+            return np.clip(near.fixed + u @ axes, self.low, self.high)
+
+        def objective(u: Array) -> tuple[float, Array]:
+            value = self.marginal(at(u), move=True)
+            return value, np.array([self.marginal(at(u + shift)) - value for shift in 1e-6 * np.eye(len(u))]) / 1e-6
+
+        options = {"maxiter": 30, "gtol": 0.1, "ftol": 1e-7}
+        fixed = at(minimize(objective, np.zeros(len(axes)), jac=True, method="L-BFGS-B", options=options).x)
+        self.marginal(fixed, move=True)
+        return self.derived(fixed, self.rho)
 
     def _errors(self, fixed: Array, varied: Array, spread: Array) -> dict[str, Array]:
         """Standard errors of the derived quantities g: the root of g_rho' H^-1 g_rho + J' spread J.

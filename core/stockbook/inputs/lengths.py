@@ -1,44 +1,33 @@
 """Length data as single fish, a long table or a wide table, read into one form."""
 
-from dataclasses import dataclass
-from typing import Literal, Self
+from contextlib import suppress
+from dataclasses import replace
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from stockbook.arrays import Array
 from stockbook.errors import Faults, InputError, SettingError
-from stockbook.inputs import limits
+from stockbook.inputs import length_rows, limits
 from stockbook.inputs.dates import parse_date
 from stockbook.inputs.files import DataFiles
-from stockbook.inputs.grid import as_text, fold
+from stockbook.inputs.grid import Cell, as_text, fold
+from stockbook.inputs.length_classes import even_edges, gridded, uneven_edges
+from stockbook.inputs.length_rows import CLOSED, PLUS, LengthType, Records, checked_numbers, labelled_lengths
+from stockbook.inputs.length_samples import Lengths, likely_size, looks_raised
 from stockbook.inputs.numbers import meanings
 from stockbook.inputs.schema import Name, Positive
+from stockbook.inputs.series import parse_year
 from stockbook.inputs.table import MOST_FAULTS, Table, TableFile, read_table
 
-LengthUnit = Literal["cm", "mm"]
-MILLIMETRES = {"cm": 10.0, "mm": 1.0}
-
-
-@dataclass(frozen=True)
-class Lengths:
-    years: Array  # those that have fish
-    midpoints: Array  # evenly spaced
-    counts: Array  # (years, bins)
-    supplied: Array  # (years, bins): whether the file has that cell at all
-    empty_years: tuple[int, ...] = ()
-    fish: tuple[Array, ...] = ()  # each year's own measurements, where single fish were given
-
-    @property
-    def width(self) -> float:
-        return float(self.midpoints[1] - self.midpoints[0])
-
-    def padded(self, top: float) -> tuple[Array, Array]:
-        """Midpoints and counts, with empty bins added down to zero and up to the edge `top`."""
-        below = max(int(self.midpoints[0] / self.width - 0.5 + 1e-6), 0)
-        above = max(int(np.ceil((top - self.midpoints[-1]) / self.width - 0.5 - 1e-6)), 0)
-        midpoints = self.midpoints[0] + self.width * np.arange(-below, len(self.midpoints) + above)
-        return midpoints, np.pad(self.counts, ((0, 0), (below, above)))
+LengthUnit = Literal["cm", "mm", "in"]
+MILLIMETRES = {"cm": 10.0, "mm": 1.0, "in": 25.4}
+Number = Annotated[float, Field(ge=1, le=1e9)]
+ByYear = Annotated[
+    Annotated[Number, Tag("<number>")] | Annotated[dict[Name, Number], Tag("<years>")],
+    Discriminator(lambda value: "<years>" if isinstance(value, dict) else "<number>"),
+]
 
 
 class LengthFile(TableFile):
@@ -49,15 +38,27 @@ class LengthFile(TableFile):
     unit: LengthUnit
     """The unit of the lengths."""
     bins: Literal["midpoints", "lower-edges"] | None = None
-    """What the lengths of a long or wide table are."""
+    """What the lengths of a long or wide table are. An open class is written as 44+ or <20."""
     bin_width: Positive | None = None
     """In the file's unit. By default the smallest step between bins; needed for single fish."""
+    uneven: bool = False
+    """Whether the classes differ in width. Each then runs to the next that is listed."""
     year: Name = "year"
     """The column of years or dates."""
     length: Name = "length"
     """The column of lengths."""
     count: Name = "count"
     """The column of counts, in a long table."""
+    measured: ByYear | None = None
+    """The fish measured in each year, as one number or {2023: 410, 2024: 150}. Give it if the counts are raised to
+    the catch, or are shares.
+    """
+    hauls: ByYear | None = None
+    """The hauls or trips that each year's fish came from, in the same form. By default 40."""
+    length_type: LengthType | None = None
+    """What was measured. By default what the column's name says, as in fork_length or TL."""
+    conversion: Annotated[float, Field(ge=0.1, le=10)] | None = None
+    """The life history's type of length over this file's, such as 1.08 from fork to total length."""
 
     @model_validator(mode="after")
     def _bins_are_stated(self) -> Self:
@@ -69,78 +70,126 @@ class LengthFile(TableFile):
             raise SettingError("bins", "single fish are not in bins. Remove this, or set 'layout: long'.")
         if self.layout != "fish" and not self.bins:
             raise SettingError("bins", "say whether the lengths are 'midpoints' or 'lower-edges'.")
+        if self.uneven and self.bin_width:
+            raise SettingError("uneven", "the classes cannot be uneven and have one 'bin_width'. Remove one of them.")
         return self
 
+    @model_validator(mode="after")
+    def _header_agrees(self) -> Self:
+        for key, named in (
+            ("unit", length_rows.unit_in(self.length)),
+            ("length_type", length_rows.type_in(self.length)),
+        ):
+            if named and getattr(self, key) not in (None, named):
+                raise SettingError(key, f"the column '{self.length}' says {named}. Correct this, or rename the column.")
+        return self
+
+    @property
+    def known_type(self) -> LengthType | None:
+        return self.length_type or length_rows.type_in(self.length)
+
     def read(self, files: DataFiles, unit: LengthUnit, first: int | None = None, last: int | None = None) -> Lengths:
-        """In `unit`. Samples from several dates of a year are added up."""
-        table, years, lengths, counts = self._wide(files) if self.layout == "wide" else self._tall(files)
-        kept = (years >= (first or 0)) & (years <= (last or 9999)) & ~np.isnan(counts)
-        years, lengths, counts = years[kept], lengths[kept], counts[kept]
-        distinct = np.unique(lengths)
-        if len(np.unique(lengths[counts > 0])) < 3:
+        """In `unit`, and in the life history's type of length. Samples from several dates of a year are added up."""
+        pooled = self._other_columns(files)
+        table, records = self._wide(files) if self.layout == "wide" else self._tall(files)
+        labels = records.length[records.end == CLOSED] if self.layout == "wide" else None
+        records = records.where(
+            (records.year >= (first or 0)) & (records.year <= (last or 9999)) & ~np.isnan(records.count)
+        )
+        if len(np.unique(records.length[(records.count > 0) & (records.end == CLOSED)])) < 3:
             raise InputError(f"{table.name}: fewer than three lengths have any fish. Check the columns and years.")
-        width = self.bin_width or float(np.diff(distinct).min())
-        if self.layout == "fish":
-            place = np.floor(lengths / width + 1e-9)
-            start = (place.min() + 0.5) * width
-        else:
-            place = (lengths - distinct[0]) / width
-            start = distinct[0] + (width / 2 if self.bins == "lower-edges" else 0)
-            if (off := np.abs(place - np.rint(place)) > 1e-4).any():
-                raise InputError(
-                    f"{table.name}: the length {lengths[off][0]:g} is off the bins of width {width:g}. Make them even."
-                )
-        place = np.rint(place - place.min()).astype(int)
-        if not 2 <= place.max() < limits.LENGTH_BINS or np.ptp(years) >= limits.YEARS or start < width / 2 - 1e-9:
-            raise InputError(
-                f"{table.name}: lengths of {distinct[0]:g} to {distinct[-1]:g} in bins of {width:g}, "
-                f"over {years.min()} to "
-                f"{years.max()}, make too few or too many bins, or one below zero. Check for a "
-                f"mistyped value, and 'bins'."
-            )
-        span = np.arange(years.min(), years.max() + 1)
-        grid, supplied = np.zeros((2, len(span), place.max() + 1))
-        np.add.at(grid, (years - span[0], place), counts)
-        supplied[years - span[0], place] = 1
-        sampled, scale = grid.any(axis=1), MILLIMETRES[self.unit] / MILLIMETRES[unit]
-        fish = tuple(lengths[years == year] * scale for year in span[sampled]) if self.layout == "fish" else ()
-        midpoints = (start + width * np.arange(grid.shape[1])) * scale
-        return Lengths(
-            span[sampled], midpoints, grid[sampled], supplied[sampled] > 0, tuple(span[~sampled].tolist()), fish
+        if np.ptp(records.year) >= limits.YEARS:
+            span = f"{records.year.min()} to {records.year.max()}"
+            raise InputError(f"{table.name}: the years run from {span}. Check for a mistyped one.")
+        length_rows.refuse_codes(table, self.length, records, self.bins == "lower-edges")
+        found = gridded(table.name, records, self._edges(table.name, records, labels), self.layout == "fish")
+        by_class = np.add.reduceat(found.counts, found.class_starts(found.midpoints), axis=1).round(9)
+        raised = [year for year, counts in zip(found.years.tolist(), by_class) if looks_raised(counts)]
+        measured, hauls = self._by_year("measured", found.years), self._by_year("hauls", found.years)
+        if hauls is not None and (hauls > (found.sizes if measured is None else measured)).any() and not raised:
+            raise SettingError("data.lengths.hauls", "a year has more hauls than fish measured. Check both.")
+        scale = MILLIMETRES[self.unit] / MILLIMETRES[unit] * (self.conversion or 1)
+        return replace(
+            found,
+            midpoints=found.midpoints * scale,
+            fish=tuple(lengths * scale for lengths in found.fish),
+            spans=tuple((lower * scale, upper * scale) for lower, upper in found.spans),
+            measured=np.array([likely_size(counts) for counts in by_class]) if measured is None else measured,
+            hauls=hauls,
+            raised=tuple(raised),
+            pooled=pooled,
         )
 
-    def _tall(self, files: DataFiles) -> tuple[Table, Array, Array, Array]:
+    def _edges(self, name: str, records: Records, every_row: Array | None) -> Array:
+        """`every_row` has the lengths of a wide table's rows, among them those that are blank in these years."""
+        labels = np.unique(records.length[records.end == CLOSED])
+        if self.layout == "fish":
+            assert self.bin_width
+            ends = np.floor(labels[[0, -1]] / self.bin_width + 1e-9) * self.bin_width
+            return even_edges(name, ends, self.bin_width, midpoints=False)
+        if not self.uneven:
+            return even_edges(name, labels, self.bin_width or float(np.diff(labels).min()), self.bins == "midpoints")
+        labels = labels if every_row is None else np.unique(every_row)
+        if self.bins == "lower-edges":
+            labels = np.union1d(labels, records.length[records.end == PLUS])
+        return uneven_edges(name, labels, self.bins == "midpoints")
+
+    def _by_year(self, key: str, years: Array) -> Array | None:
+        given = getattr(self, key)
+        if not isinstance(given, dict):
+            return None if given is None else np.full(len(years), float(given))
+        if lacking := [str(year) for year in years if str(year) not in given]:
+            raise SettingError(f"data.lengths.{key}", f"there is no number for {', '.join(lacking[:10])}. Add it.")
+        return np.array([given[str(year)] for year in years], float)
+
+    def _columns(self) -> list[str]:
+        return [self.year, self.length, self.count] if self.layout == "long" else [self.year, self.length]
+
+    def _other_columns(self, files: DataFiles) -> dict[str, list[str]]:
+        if self.layout == "wide":
+            used, table = [self.length], read_table(files, self, [self.length], others=True)
+        else:
+            used, table = self._columns(), None
+            with suppress(InputError):  # columns that are not needed may share a name
+                table = read_table(files, self, used, others=True)
+        return length_rows.other_columns(table, used, self.unit, self.layout == "fish") if table else {}
+
+    def _tall(self, files: DataFiles) -> tuple[Table, Records]:
         long, faults = self.layout == "long", Faults()
-        table = read_table(files, self, [self.year, self.length, *[self.count] * long])
+        table = read_table(files, self, self._columns())
         dates = {cell: parse_date(cell, None) for cell in set(table.cells[self.year])}
-        lengths = _checked(table, self.length, faults, blank_allowed=False)
-        counts = _checked(table, self.count, faults, blank_allowed=False) if long else np.ones(len(lengths))
-        seen: dict[tuple[str, float], int] = {}
+        lengths, ends = labelled_lengths(table, self.length, not long, faults)
+        counts = checked_numbers(table, self.count, faults, blank_allowed=False) if long else np.ones(len(lengths))
+        seen: dict[tuple[str, float, int], int] = {}
         for i, cell in enumerate(table.cells[self.year]):
             if not dates[cell]:
-                faults.add(
-                    table.fault(
-                        i, self.year, f"'{as_text(cell)[:40]}' is not a year or a date. Write 2015 or 2015-06-30."
-                    )
-                )
-            elif long and (first := seen.setdefault((as_text(cell), lengths[i]), i)) != i:
-                faults.add(
-                    table.fault(
-                        i, self.length, f"this date and length are already in row {table.rows[first]}. Add them up."
-                    )
-                )
+                problem = f"'{as_text(cell)[:40]}' is not a year or a date. Write 2015 or 2015-06-30."
+                faults.add(table.fault(i, self.year, problem))
+            elif long and (first := seen.setdefault((as_text(cell), lengths[i], ends[i]), i)) != i:
+                problem = f"this date and length are already in row {table.rows[first]}. Add them up."
+                faults.add(table.fault(i, self.length, problem))
         faults.raise_any(MOST_FAULTS)
-        return table, np.array([found[0] for cell in table.cells[self.year] if (found := dates[cell])]), lengths, counts
+        cells = table.cells[self.year]
+        if long:
+            totals = dict.fromkeys(dates, 0.0)
+            for cell, count in zip(cells, counts):
+                totals[cell] += count
+            _refuse_year_totals(table.name, totals)
+        years = np.array([found[0] for cell in cells if (found := dates[cell])])
+        return table, Records(np.arange(len(lengths)), years, lengths, ends, counts)
 
-    def _wide(self, files: DataFiles) -> tuple[Table, Array, Array, Array]:
+    def _wide(self, files: DataFiles) -> tuple[Table, Records]:
         table, faults = read_table(files, self, [self.length], others=True), Faults()
-        lengths, years, counts = _checked(table, self.length, faults, blank_allowed=False), [], []
-        for i in np.flatnonzero([length in lengths[:i] for i, length in enumerate(lengths)]):
+        (lengths, ends), years, counts = labelled_lengths(table, self.length, False, faults), [], []
+        classes = list(zip(lengths, ends))
+        for i in np.flatnonzero([label in classes[:i] for i, label in enumerate(classes)]):
             faults.add(table.fault(int(i), self.length, f"{lengths[i]:g} is repeated. Keep one row for each bin."))
+        totals: dict[Cell, float] = {}
         for header in table.cells:
             if found := parse_date(header.removeprefix("X"), None):  # R writes 2015 as X2015
                 years.append(found[0])
-                counts.append(_checked(table, header, faults, blank_allowed=True))
+                counts.append(checked_numbers(table, header, faults, blank_allowed=True))
+                totals[header.removeprefix("X")] = float(np.nansum(counts[-1]))
             elif (
                 header != self.length
                 and fold(header) not in ("total", "sum", "合计")
@@ -150,11 +199,20 @@ class LengthFile(TableFile):
         if not years:
             faults.add(f"{table.name}: no column is a year or a date. Check 'layout'.")
         faults.raise_any(MOST_FAULTS)
-        return table, np.repeat(years, len(lengths)), np.tile(lengths, len(years)), np.concatenate(counts)
+        _refuse_year_totals(table.name, totals)
+        position, lengths, ends = (np.tile(part, len(years)) for part in (np.arange(len(lengths)), lengths, ends))
+        return table, Records(position, np.repeat(years, len(classes)), lengths, ends, np.concatenate(counts))
 
 
-def _checked(table: Table, column: str, faults: Faults, blank_allowed: bool) -> Array:
-    values = table.numbers(column)
-    for i in np.flatnonzero((values < 0) | (np.isnan(values) & (not blank_allowed))):
-        faults.add(table.fault(int(i), column, "this is blank or negative. Correct it, or remove the row."))
-    return values
+def _refuse_year_totals(name: str, totals: dict[Cell, float]) -> None:
+    """`totals` has the fish under each year or date. A year that holds just those of its dates is their total."""
+    dated: dict[int, float] = {}
+    for cell, total in totals.items():
+        if parse_year(cell) is None and (found := parse_date(cell, None)):
+            dated[found[0]] = dated.get(found[0], 0.0) + total
+    for cell, total in totals.items():
+        year = parse_year(cell)
+        if year and total and as_text(cell).isdigit() and np.isclose(dated.get(year, 0.0), total):
+            raise InputError(
+                f"{name}: {year} is the total of that year's dates, so each fish is there twice. Remove it."
+            )

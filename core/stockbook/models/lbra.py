@@ -11,6 +11,14 @@ from stockbook.models.life_history import length_at
 SPREAD = 0.07  # the sd of the selection and maturity curves, as a share of length
 
 
+def half_selection(midpoints: Array, counts: Array) -> float:
+    """The length at which `counts` (bins,) first reach half of their peak, by a straight line between `midpoints`."""
+    rising = np.maximum.accumulate(counts[: counts.argmax() + 1])
+    first = int(np.searchsorted(rising, rising[-1] / 2))
+    around = slice(max(first - 1, 0), first + 1)
+    return float(np.interp(rising[-1] / 2, rising[around], midpoints[around]))
+
+
 @dataclass(frozen=True)
 class Cohort:
     Linf: float
@@ -21,6 +29,7 @@ class Cohort:
     L50: float  # the length at 50% maturity
     fecundity: float = 3.0  # eggs rise with length to this power
     plus_group: bool = False
+    SL50: float | None = None  # the length at 50% selection; the published method takes Lc
 
     def mean_length(self, Z: Array) -> Array:
         """Of the fish above Lc at total mortality `Z` a year, when none outlives max_age (Ehrhardt and Ault).
@@ -49,7 +58,10 @@ class Cohort:
         numbers[a+1] = numbers[a] exp(-(M + F selected[a]) / 12),   eggs = maturity length^fecundity
         """
         lengths = length_at(np.arange(int(12 * self.max_age + 1e-9) + 1) / 12, self.Linf, self.k, self.t0)
-        eggs, selected = self.ogive(lengths, self.L50) * lengths**self.fecundity, self.ogive(lengths, self.Lc)
+        eggs, selected = (
+            self.ogive(lengths, self.L50) * lengths**self.fecundity,
+            self.ogive(lengths, self.SL50 or self.Lc),
+        )
 
         def output(F: Array) -> Array:
             Z = (M[:, None] + F[:, None] * selected) / 12

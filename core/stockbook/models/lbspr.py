@@ -12,6 +12,7 @@ from enum import Enum, auto
 import numpy as np
 
 from stockbook.arrays import Array
+from stockbook.kernels import kernel
 from stockbook.models.life_history import bin_shares, ogive
 
 
@@ -59,34 +60,45 @@ class GrowthGroups:
         else:
             count, self.fished_at = max(13, math.ceil((span + width) / width)), lengths
         spread = np.linspace(-2, 2, count)
-        Linf = b.Linf * (1 + b.cv * spread)[:, None]
-        self.recruits = (np.exp(-(spread**2) / 2) / np.exp(-(spread**2) / 2).sum())[:, None]
+        Linf = b.Linf * np.maximum(1 + b.cv * spread, 0.01)[:, None]
+        self.recruits = np.exp(-(spread**2) / 2) / np.exp(-(spread**2) / 2).sum()
         self.outgrows = lengths + width / 2 < Linf  # whether a group ever passes a bin's upper edge
         from_upper, from_lower = Linf - lengths - width / 2, Linf - lengths + width / 2
         self.log_growth = np.log(np.divide(from_upper, from_lower, out=np.ones(from_upper.shape), where=self.outgrows))
         self.natural = b.M_k * (b.Linf / lengths) ** b.M_power
         self.eggs = lengths**b.fecundity * ogive(lengths, b.L50 * Linf / b.Linf, b.L95 * Linf / b.Linf)
-        self.unfished = (self._standing(self.natural[None]) * self.eggs).sum()
+        self.unfished = self._standing(self.natural[None])[1][0]
         if variant is Variant.PACKAGE_FIT:
             self.natural[0] = 0
 
-    def _standing(self, Z_k: Array) -> Array:
-        """(n, groups, bins) from `Z_k` (n, bins)."""
-        passing = np.where(self.outgrows, self.recruits, 0.0) * np.exp(
-            np.cumsum(Z_k[:, None] * self.log_growth, axis=2)
-        )
-        dying = -passing
-        dying[:, :, 1:] += passing[:, :, :-1]
-        dying[:, :, :1] += self.recruits
-        return dying / Z_k[:, None]
+    def _standing(self, Z_k: Array) -> tuple[Array, Array]:
+        """sum_g standing (n, bins) and sum(standing eggs) (n,), from `Z_k` (n, bins)."""
+        return _stand(Z_k, self.recruits, self.outgrows, self.log_growth, self.eggs)
 
     def predict(self, points: Array) -> tuple[Array, Array]:
         """Catch proportions (n, bins) and SPR (n,)."""
         SL50, SL95, F_M = points.T[:, :, None]
         Z_k = self.natural + F_M * self.M_k * ogive(self.fished_at, SL50, SL95)
-        standing = self._standing(np.maximum(Z_k, 1e-300))
-        caught = ogive(self.lengths, SL50, SL95) * standing.sum(axis=1)
-        return caught / caught.sum(axis=1, keepdims=True), (standing * self.eggs).sum(axis=(1, 2)) / self.unfished
+        standing, eggs = self._standing(np.maximum(Z_k, 1e-300))
+        caught = ogive(self.lengths, SL50, SL95) * standing
+        return caught / caught.sum(axis=1, keepdims=True), eggs / self.unfished
+
+
+@kernel
+def _stand(Z_k: Array, recruits: Array, outgrows: Array, log_growth: Array, eggs: Array) -> tuple[Array, Array]:
+    standing, output = np.zeros(Z_k.shape), np.zeros(len(Z_k))
+    for i in range(len(Z_k)):
+        for g in range(len(recruits)):
+            N = recruits[g]
+            for j in range(Z_k.shape[1]):
+                passing = N * math.exp(Z_k[i, j] * log_growth[g, j]) if outgrows[g, j] else 0.0
+                here = (N - passing) / Z_k[i, j]
+                standing[i, j] += here
+                output[i] += here * eggs[g, j]
+                N = passing
+                if N == 0.0:
+                    break
+    return standing, output
 
 
 class PseudoAges:

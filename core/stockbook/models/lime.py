@@ -8,12 +8,16 @@ The model is that of Rudd and Thorson (2018). In year t and at age a, with rates
 h is the steepness, and B last year's spawning biomass over its unfished value. The last age is a plus group.
 The first year is an equilibrium at F[0], whose recruitment is R0 exp(deviation[0] - sigma_R^2 / 2).
 
+A year may have several steps, through which a year class grows and is fished. The T years may start with `early` ones
+that have no data and share the first F, so that the year classes in the first sample differ in strength.
+
 Given the fixed effects, every prediction is a linear form in the yearly recruitments R. So the random
 effects are taken to be rho = ln(R / R0), and the exact gradient and Hessian follow from two rules: for
 y = ln(L . R), the gradient is the shares g = L R / (L . R), and the Hessian is diag(g) - g g'. The map from
 deviations to rho is triangular with a unit Jacobian, so the Laplace approximation is the same in both.
 
-Fixed effects: ln F by year, then ln SL50, ln(SL95 - SL50), ln sigma_R, ln theta, ln R0 and ln q.
+Fixed effects: ln F for each year after the early ones, then ln SL50, ln(SL95 - SL50), ln sigma_R, ln theta, ln R0
+and ln q.
 """
 
 import math
@@ -28,17 +32,22 @@ from stockbook.kernels import kernel
 SL50, DELTA, SIGMA_R, THETA, R0, Q = range(-6, 0)
 LOG_ROOT = 0.5 * math.log(2 * math.pi)
 SIGMA_R_MEDIAN, SIGMA_R_SDLOG = 0.737, 0.3
+# Weak priors, which the package lacks, keep a peak where the lengths show no fishing, or knife-edge selection.
+FIRST_F_SDLOG = 1.5  # about M
+DELTA_MEDIAN, DELTA_SDLOG = 0.2, 1.0  # as a share of SL50
+STRAY = 1e-4  # the share of fish that may have any length, so that one outsize fish cannot rule the fit
 # Rows of the linear forms, which have one block for each year; the length cells follow the last block.
 SAMPLED, CATCH, TOTAL, SPAWNING = range(4)
 
 
 class LimeData(NamedTuple):
     lengths: Array  # (J,) midpoints
-    length_at_age: Array  # (ages, J) probabilities
-    weight: Array  # (ages,)
-    spawning: Array  # (ages,) weight times maturity
+    bin_class: Array  # (J,) the class that each bin belongs to
+    length_at_age: Array  # (ages steps, J) probabilities
+    weight: Array  # (ages steps,)
+    spawning: Array  # (ages steps,) weight times maturity
     cell_year: Array  # the cells that hold fish, sorted by year
-    cell_bin: Array
+    cell_class: Array
     cell_count: Array  # fish measured
     sample_size: Array  # (T,)
     log_catch: Array  # (T,) NaN where missing
@@ -46,7 +55,10 @@ class LimeData(NamedTuple):
     M: float
     steepness: float
     unfished: float  # spawning biomass per recruit
-    sigma_F: float  # the sd of F's yearly step, on the natural scale
+    sigma_F: float  # the sd of the yearly step in F, or in ln F
+    log_walk: bool  # whether it is in ln F
+    steps: int  # in a year
+    early: int  # years before the first with data
     sigma_C: float  # the sd of ln catch
     sigma_I: float  # the sd of ln index
     dirichlet: bool  # whether lengths are Dirichlet-multinomial, or else multinomial
@@ -54,42 +66,82 @@ class LimeData(NamedTuple):
 
 
 @kernel
-def linear_forms(data: LimeData, fixed: Array) -> Array:
-    """(4 T + cells, T): what one recruit of each year adds to each prediction, at the effects `fixed` (T + 6,).
+def retention(data: LimeData, fixed: Array) -> tuple[Array, Array]:
+    """The selectivity of each step of age (ages steps,), and the part of it that falls in each class (that, classes).
 
-        SAMPLED = sum_a N selected                            TOTAL = sum_a N weight
-        CATCH = sum_a N selected weight F/Z (1 - exp(-Z))   SPAWNING = sum_a N spawning
-        cell (t, j) = sum_a N selected length_at_age[a,j]
-
-    selected[a] is the logistic selectivity at length, averaged over the lengths at age a.
+    selected[i] = sum_j length_at_age[i,j] S(lengths[j]), where S is logistic. The package shares this out as
+    length_at_age, so that small fish of a selected age are caught as readily as large ones.
     """
-    years, ages = data.sample_size.size, data.weight.size
-    selected, sl50, delta = np.zeros(ages), math.exp(fixed[SL50]), math.exp(fixed[DELTA])
-    for j in range(data.lengths.size):
-        retained = 1.0 / (1.0 + math.exp(-math.log(19.0) * (data.lengths[j] - sl50) / delta))
-        for a in range(ages):
-            selected[a] += data.length_at_age[a, j] * retained
+    stages, sl50, delta = data.weight.size, math.exp(fixed[SL50]), math.exp(fixed[DELTA])
+    S = 1.0 / (1.0 + np.exp(-math.log(19.0) * (data.lengths - sl50) / delta))
+    selected, by_class = np.zeros(stages), np.zeros((stages, data.bin_class[-1] + 1))
+    for i in range(stages):
+        for j in range(S.size):
+            selected[i] += data.length_at_age[i, j] * S[j]
+        for j in range(S.size):
+            if data.package:
+                by_class[i, data.bin_class[j]] += selected[i] * (data.length_at_age[i, j] + 1e-20)
+            else:
+                by_class[i, data.bin_class[j]] += S[j] * data.length_at_age[i, j] + STRAY * selected[i] / S.size
+    return selected, by_class
+
+
+@kernel
+def _through_year(data: LimeData, F: float, selected: Array, present: Array, survival: Array, sums: Array) -> None:
+    """For one fish of each age at the start of a year, fills its `survival` (ages,), the mean number `present` in each
+    step (ages steps,), and the `sums` (ages, 4) of SAMPLED, CATCH, TOTAL and SPAWNING.
+    """
+    sums[:] = 0.0
+    for a in range(survival.size):
+        N = 1.0
+        for i in range(a * data.steps, (a + 1) * data.steps):
+            Z = data.M + F * selected[i]
+            surviving = math.exp(-Z / data.steps)
+            mean = N * (1.0 - surviving) / Z
+            present[i] = N / data.steps if data.package else mean
+            sums[a, SAMPLED] += present[i] * selected[i]
+            sums[a, CATCH] += mean * F * selected[i] * data.weight[i]
+            sums[a, TOTAL] += present[i] * data.weight[i]
+            sums[a, SPAWNING] += present[i] * data.spawning[i]
+            N *= surviving
+        survival[a] = N
+
+
+@kernel(fastmath={"reassoc", "contract"})
+def linear_forms(data: LimeData, fixed: Array) -> Array:
+    """(4 T + cells, T): what one recruit of each year adds to each prediction, at the effects `fixed`.
+
+        SAMPLED = sum N selected             TOTAL = sum N weight
+        CATCH = sum N F selected weight      SPAWNING = sum N spawning
+        cell (t, j) = sum N S(lengths[j]) length_at_age[.,j]
+
+    The sums are over ages and steps, and N is the mean number present in a step. Except for the catch, the package
+    takes N at the step's start.
+    """
+    years, ages = data.sample_size.size, data.weight.size // data.steps
+    selected, by_class = retention(data, fixed)
     forms = np.zeros((4 * years + data.cell_year.size, years))
     alive, oldest, survival = np.ones(ages), np.zeros(years), np.empty(ages)
+    present, sums = np.empty(selected.size), np.empty((ages, 4))
+    caught = np.empty((years, by_class.shape[1]))  # by cohort and class
     plus_age = -2 if data.package else -1  # the age whose mortality fills the first year's plus group
     cell = 0
     for t in range(years):
-        F = math.exp(fixed[t])
         if t > 0:  # `oldest` splits the plus group by cohort
             for c in range(t):
                 oldest[c] *= survival[-1]
             oldest[max(t - ages + 1, 0)] += alive[-2] * survival[-2]
             for a in range(ages - 2, 0, -1):
                 alive[a] = alive[a - 1] * survival[a - 1]
-        for a in range(ages):
-            survival[a] = math.exp(-data.M - F * selected[a])
+        if t == 0 or t > data.early:
+            _through_year(data, math.exp(fixed[max(t - data.early, 0)]), selected, present, survival, sums)
         if t == 0:
             for a in range(1, ages):
                 alive[a] = alive[a - 1] * survival[a - 1]
             oldest[0] = alive[-1] / (1.0 - survival[plus_age])
-        last = cell
-        while last < data.cell_year.size and data.cell_year[last] == t:
-            last += 1
+        sampled = cell < data.cell_year.size and data.cell_year[cell] == t
+        if sampled:
+            caught[:] = 0.0
         for k in range(ages + t):
             # Each age below the plus group, then each cohort c within it.
             if k < ages - 1:
@@ -98,17 +150,47 @@ def linear_forms(data: LimeData, fixed: Array) -> Array:
                 a, c = ages - 1, k - ages + 1
                 number = oldest[c]
             if number > 0.0:
-                exposed = number * selected[a]
-                forms[4 * t + SAMPLED, c] += exposed
-                forms[4 * t + CATCH, c] += (
-                    exposed * data.weight[a] * F / (data.M + F * selected[a]) * (1.0 - survival[a])
-                )
-                forms[4 * t + TOTAL, c] += number * data.weight[a]
-                forms[4 * t + SPAWNING, c] += number * data.spawning[a]
-                for i in range(cell, last):
-                    forms[4 * years + i, c] += exposed * (data.length_at_age[a, data.cell_bin[i]] + 1e-20)
-        cell = last
+                for form in range(4):
+                    forms[4 * t + form, c] += number * sums[a, form]
+                if sampled:
+                    for i in range(a * data.steps, (a + 1) * data.steps):
+                        there = number * present[i]
+                        for j in range(by_class.shape[1]):
+                            caught[c, j] += there * by_class[i, j]
+        while cell < data.cell_year.size and data.cell_year[cell] == t:
+            for c in range(t + 1):
+                forms[4 * years + cell, c] = caught[c, data.cell_class[cell]]
+            cell += 1
     return forms
+
+
+@kernel
+def spawning_per_recruit(data: LimeData, fixed: Array, F: Array) -> Array:
+    """sum(N spawning) in an equilibrium at each of `F` (k,) per year, with the last age a plus group."""
+    ages, selected, found = data.weight.size // data.steps, retention(data, fixed)[0], np.zeros(F.size)
+    present, survival, sums = np.empty(selected.size), np.empty(ages), np.empty((ages, 4))
+    for k in range(F.size):
+        _through_year(data, F[k], selected, present, survival, sums)
+        N = 1.0
+        for a in range(ages - 1):
+            found[k] += N * sums[a, SPAWNING]
+            N *= survival[a]
+        found[k] += N * sums[-1, SPAWNING] / (1.0 - survival[-2 if data.package else -1])
+    return found
+
+
+@kernel
+def _fixed_penalties(data: LimeData, fixed: Array) -> float:
+    """The negative log densities of F's random walk, and of the priors on the fixed effects."""
+    total = LOG_ROOT + math.log(SIGMA_R_SDLOG) + fixed[SIGMA_R]
+    total += 0.5 * ((fixed[SIGMA_R] - math.log(SIGMA_R_MEDIAN)) / SIGMA_R_SDLOG) ** 2
+    for t in range(1, data.sample_size.size - data.early):
+        step = fixed[t] - fixed[t - 1] if data.log_walk else math.exp(fixed[t]) - math.exp(fixed[t - 1])
+        total += LOG_ROOT + math.log(data.sigma_F) + 0.5 * (step / data.sigma_F) ** 2
+    if not data.package:
+        total += 0.5 * ((fixed[0] - math.log(data.M)) / FIRST_F_SDLOG) ** 2
+        total += 0.5 * ((fixed[DELTA] - fixed[SL50] - math.log(DELTA_MEDIAN)) / DELTA_SDLOG) ** 2
+    return total
 
 
 @kernel(inline="always")
@@ -140,7 +222,7 @@ def joint(data: LimeData, fixed: Array, forms: Array, rho: Array, gradient: Arra
 
         counts[t] ~ Multinomial(n, p), or Dirichlet-multinomial(n, theta n p),   p = cells / SAMPLED
         catch[t] ~ LogNormal(R0 CATCH, sigma_C),    index[t] ~ LogNormal(q R0 TOTAL, sigma_I)
-        deviation[t] ~ Normal(0, sigma_R),          F[t] ~ Normal(F[t-1], sigma_F)
+        deviation[t] ~ Normal(0, sigma_R),          F[t] ~ Normal(F[t-1], sigma_F), or the same in ln F
         sigma_R ~ LogNormal(SIGMA_R_MEDIAN, SIGMA_R_SDLOG)
 
     n is the year's sample size, and each spread is an sd. The predictions are `forms` @ exp(`rho`). Fills the
@@ -158,9 +240,7 @@ def joint(data: LimeData, fixed: Array, forms: Array, rho: Array, gradient: Arra
         sums[k], scale = mass, 1.0 / mass
         for c in range(top):
             shares[k, c] = forms[k, c] * R[c] * scale
-    total = (
-        LOG_ROOT + math.log(SIGMA_R_SDLOG * sigma_R) + 0.5 * (math.log(sigma_R / SIGMA_R_MEDIAN) / SIGMA_R_SDLOG) ** 2
-    )
+    total = _fixed_penalties(data, fixed)
     for i in range(data.cell_year.size):
         t, n, k = data.cell_year[i], data.cell_count[i], 4 * years + i
         p, slope = sums[k] / sums[4 * t + SAMPLED], -n
@@ -189,8 +269,6 @@ def joint(data: LimeData, fixed: Array, forms: Array, rho: Array, gradient: Arra
                 first[k], second[k] = residual / sd**2, 1.0 / sd**2
         deviation, elasticity, k = rho[t] + 0.5 * sigma_R**2, 0.0, 4 * (t - 1) + SPAWNING
         if t > 0:
-            step = (math.exp(fixed[t]) - math.exp(fixed[t - 1])) / data.sigma_F
-            total += LOG_ROOT + math.log(data.sigma_F) + 0.5 * step * step
             a, b = data.unfished * (1.0 - data.steepness), sums[k] * (5.0 * data.steepness - 1.0)
             deviation -= math.log(4.0 * data.steepness * sums[k] / (a + b))
             elasticity = a / (a + b)  # of expected recruitment, to spawning biomass
@@ -201,7 +279,10 @@ def joint(data: LimeData, fixed: Array, forms: Array, rho: Array, gradient: Arra
             shares[spare, c] = -elasticity * shares[k, c]
         shares[spare, t] = 1.0
         gradient[t] += deviation / sigma_R**2
-        _add_outer(hessian, 1.0 / sigma_R**2, shares, spare, t + 1)
+        if elasticity == 0.0:
+            hessian[t, t] += 1.0 / sigma_R**2
+        else:
+            _add_outer(hessian, 1.0 / sigma_R**2, shares, spare, t + 1)
     for k in range(len(forms)):
         if first[k] != 0.0 or second[k] != 0.0:
             top = (k // 4 if k < 4 * years else data.cell_year[k - 4 * years]) + 1

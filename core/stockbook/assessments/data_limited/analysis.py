@@ -70,11 +70,8 @@ def _apply(method: str, inputs: Inputs, findings: dict[str, Finding], scenario: 
         return apply(method, inputs, scenario.generator(method))
     if not usable(findings["lbb"]):
         return Finding(checks=[check("lbb_prior", False, rejects=True)])
-    # LBB's own interval takes its model as exact, so it is widened to at least 0.1 either side.
-    row = findings["lbb"].headline
-    limits = np.clip(
-        [min(row["lower"], row["estimate"] - 0.1), max(row["upper"], row["estimate"] + 0.1)], [0.01, 0.1], [0.9, 1]
-    )
+    # CMSY favours the top of a wide range, so it is given LBB's estimate and not its interval.
+    limits = np.clip(findings["lbb"].headline["estimate"] + np.array([-0.1, 0.1]), [0.01, 0.1], [0.9, 1])
     found = apply(
         method,
         inputs.changing(cmsy=settings.cmsy.model_copy(update={"end": limits.tolist()})),
@@ -90,9 +87,10 @@ def _describe_inputs(inputs: Inputs, out: Output) -> None:
         if column and values is not None:
             out.add("data", data_rows(column.title, role, column.unit, inputs.years, values))
     if lengths := inputs.lengths:
-        sizes = lengths.counts.sum(axis=1)
-        out.add("data", data_rows(quantity("measured"), "sample", "", lengths.years, sizes))
-        means = lengths.counts @ lengths.midpoints / sizes
-        out.add("data", data_rows(quantity("mean_length"), "sample", inputs.life.length_unit, lengths.years, means))
+        out.add("data", data_rows(quantity("measured"), "sample", "", lengths.years, lengths.sizes))
+        means = lengths.counts @ lengths.midpoints / lengths.counts.sum(axis=1)
+        if lengths.plus_group is None:
+            unit = inputs.life.length_unit
+            out.add("data", data_rows(quantity("mean_length"), "sample", unit, lengths.years, means))
     out.add("chooser", [{RECORD: choice} for choice in choose(inputs)])
     out.add("mortality", [{"estimator": name, "M": value} for name, value in mortality_estimates(inputs.life).items()])

@@ -1,6 +1,6 @@
 """What every data-limited method is given, and what it gives back."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +12,8 @@ from stockbook.arrays import Array
 from stockbook.assessments.data_limited.settings import DataLimitedSettings, LifeHistory
 from stockbook.assessments.priors import assumption_row, prior_term
 from stockbook.inference.priors import median
-from stockbook.inputs.lengths import MILLIMETRES, Lengths
+from stockbook.inputs.length_samples import Lengths
+from stockbook.inputs.lengths import MILLIMETRES
 from stockbook.inputs.priors import Distribution, LogNormal
 from stockbook.models.life_history import ESTIMATORS
 from stockbook.records import Term, Unit
@@ -35,6 +36,7 @@ class Inputs:
     index: Array | None = None
     lengths: Lengths | None = None
     thorough: bool = True  # false where only the headline is wanted
+    length_checks: list[Check] = field(default_factory=list)  # that the samples failed
 
     @property
     def life(self) -> Any:
@@ -66,10 +68,14 @@ class Inputs:
     def M(self) -> float:
         return median(self.M_prior)
 
+    @property
+    def M_k(self) -> float | None:
+        if self.life.M_k or not (self.life.k and self.M_prior):
+            return self.life.M_k
+        return self.M / self.life.k
+
     def changing(self, **settings: Any) -> "Inputs":
-        return Inputs(
-            self.settings.model_copy(update=settings), self.years, self.catch, self.index, self.lengths, thorough=False
-        )
+        return replace(self, settings=self.settings.model_copy(update=settings), thorough=False)
 
 
 @dataclass
@@ -82,15 +88,17 @@ class Finding:
     tables: dict[str, list[Row]] = field(default_factory=dict)
     draws: dict[str, Array] = field(default_factory=dict)
     headline: Row = field(default_factory=dict)
+    spreads: list[Array] = field(default_factory=list)  # of a length method: equally likely values, for each year
+    narrow: bool = False  # whether its interval is a package's, which takes the life history as known
 
     def assume(
-        self, parameter: str, value: float | Distribution | list[float] | str, given: bool, unit: Unit = ""
+        self, parameter: str, value: float | Distribution | list[float] | Term, given: bool, unit: Unit = ""
     ) -> None:
-        assumed: Term | str
+        assumed: Term
         if isinstance(value, list):
             assumed = Term("between", {"lower": value[0], "upper": value[1]})
         else:
-            assumed = value if isinstance(value, str) else prior_term(value)
+            assumed = value if isinstance(value, Term) else prior_term(value)
         self.assumed.append(assumption_row(parameter, assumed, unit, default=not given))
 
     def latest(self, quantity: str) -> Row:

@@ -23,10 +23,16 @@ def with_error(quantity: str, value: float, sd: float, unit: Unit = "", **keys: 
     return exact(quantity, float(value), unit, sd=float(sd), lower=limits[0], upper=limits[1], **keys)
 
 
-def fit_rows(year: int, lengths: Array, counts: Array, fitted: Array) -> list[Row]:
+def fit_rows(year: int, lengths: Array, counts: Array, fitted: Array, starts: Array | None = None) -> list[Row]:
+    """With the `starts` of the classes, a class's fish are shown over its bins in the shape of the fit."""
+    if starts is not None and len(starts) < len(lengths):
+        shape = np.maximum(fitted, 1e-12)
+        scale = np.add.reduceat(counts, starts) / np.add.reduceat(shape, starts)
+        counts = shape * np.repeat(scale, np.diff(starts, append=len(lengths)))
     shown = (counts > 0) | (fitted > 1e-4)
+    observed = counts / counts.sum()
     return [
-        {"year": int(year), "length": lengths[j], "observed": counts[j] / counts.sum(), "fitted": fitted[j]}
+        {"year": int(year), "length": lengths[j], "observed": observed[j], "fitted": fitted[j]}
         for j in range(int(shown.argmax()), len(shown) - int(shown[::-1].argmax()))
     ]
 

@@ -8,7 +8,7 @@ from stockbook.advice.checks import check, rejected
 from stockbook.advice.estimates import Row
 from stockbook.assessments.data_limited import catch_msy, cmsy, lbb, lbra, lbspr, lime, reduction, sss
 from stockbook.assessments.data_limited.inputs import Finding, Inputs
-from stockbook.assessments.data_limited.suitability import suitability
+from stockbook.assessments.data_limited.suitability import LENGTH_METHODS, suitability
 from stockbook.errors import NoSupportError
 
 METHODS: dict[str, Callable[[Inputs, np.random.Generator], Finding]] = {
@@ -26,11 +26,14 @@ TRIED_DEPLETIONS = (0.15, 0.3, 0.45, 0.6, 0.75)
 
 
 def apply(method: str, inputs: Inputs, rng: np.random.Generator) -> Finding:
+    checks = suitability(method, inputs)
+    if method in LENGTH_METHODS and rejected(checks):  # what it would find in such samples means nothing
+        return Finding(checks=checks)
     try:
         found = METHODS[method](inputs, rng)
     except NoSupportError:
         found = Finding(checks=[check("no_fit", False, rejects=True)])
-    found.checks = [*suitability(method, inputs), *found.checks]
+    found.checks = [*checks, *found.checks]
     return found
 
 

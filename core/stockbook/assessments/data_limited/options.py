@@ -122,8 +122,12 @@ class LimeOptions(Settings):
     """The distribution of the length samples."""
     steepness: float = Field(1.0, gt=0.2, le=1)
     """Beverton-Holt steepness."""
-    F_sd: Positive = 0.2
-    """The sd of the change in F from one year to the next."""
+    log_F_sd: Positive = 0.15
+    """The sd of the change in ln F from one year to the next."""
+    F_sd: Positive | None = None
+    """The sd of the change in F itself, in place of that. 0.2 with the package's convention."""
+    steps: int | None = Field(None, ge=1, le=24)
+    """Steps in a year. By default enough to keep k times a step below 0.15; 1 with the package's convention."""
     catch_sd: Positive = 0.1
     """The sd of ln(catch)."""
     index_sd: Positive = 0.2
@@ -133,7 +137,9 @@ class LimeOptions(Settings):
     starts: int = Field(3, ge=1, le=50)
     """How many starts to fit from."""
     convention: Literal["standard", "package"] = "standard"
-    """package repeats the LIME package, whose unfished biomass lacks the plus group."""
+    """package repeats the LIME package: selection by age, samples at the start of the year, no year classes before
+    the first sample, and its own intervals.
+    """
 
 
 class LbbOptions(Settings):
@@ -142,7 +148,7 @@ class LbbOptions(Settings):
     Lc: Positive | None = None
     """A known length of 50% selection."""
     M_k: Positive | None = None
-    """A known M/k. By default about 1.5."""
+    """A known M/k. By default the life history's, or else 1.5."""
     full_selection: Positive | None = None
     """The length from which the priors are derived."""
     pile_up: Literal["full", "estimated", "none"] = "full"
@@ -164,3 +170,7 @@ class LbraOptions(Settings):
     """Whether the oldest age collects all older fish."""
     draws: int = Field(4000, ge=100, le=limits.DRAWS // 10)
     """Draws for the risks."""
+    convention: Literal["standard", "package"] = "standard"
+    """package repeats the published method, which takes M as ln 20 over the maximum age, and selection as starting at
+    full_selection.
+    """

@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from stockbook.advice.checks import Check
 from stockbook.assessments.data_limited.inputs import Inputs
-from stockbook.assessments.data_limited.settings import DataLimitedSettings
-from stockbook.assessments.data_limited.suitability import CATCH_METHODS, missing
+from stockbook.assessments.data_limited.screening import screen
+from stockbook.assessments.data_limited.settings import DataLimitedSettings, LifeHistory
+from stockbook.assessments.data_limited.suitability import CATCH_METHODS, LENGTH_METHODS, missing
 from stockbook.errors import SettingError
 from stockbook.inference.priors import Distribution, median
 from stockbook.inputs.files import DataFiles
+from stockbook.inputs.length_samples import Lengths
 from stockbook.models.life_history import ESTIMATORS
 
 MOST_LIME_YEARS = 100
@@ -17,12 +20,18 @@ def prepare(settings: DataLimitedSettings, files: DataFiles) -> Inputs:
     data, life = settings.data, settings.life_history
     years, columns = data.read(files)
     lengths = data.lengths.read(files, life.length_unit, data.first_year, data.last_year) if data.lengths else None
+    length_checks: list[Check] = []
+    if lengths and data.lengths:
+        _check_length_unit(lengths, life)
+        conventions = {getattr(settings, name).convention for name in settings.methods if name in LENGTH_METHODS}
+        lengths, length_checks = screen(lengths, data.lengths, life, as_read=conventions == {"package"})
     inputs = Inputs(
         settings,
         np.zeros(0, int) if years is None else years,
         columns.get("catch", np.zeros(0)),
         columns.get("index"),
         lengths,
+        length_checks=length_checks,
     )
     if isinstance(life.M, str) and inputs.M_prior is None:
         raise SettingError(
@@ -36,11 +45,6 @@ def prepare(settings: DataLimitedSettings, files: DataFiles) -> Inputs:
     _check_ranges(inputs)
     if set(settings.methods) & set(CATCH_METHODS):
         _check_catch_settings(inputs)
-    if lengths and life.Linf:
-        typical = np.average(lengths.midpoints, weights=lengths.counts.sum(axis=0))
-        if not 0.15 < typical / life.Linf < 1.5:
-            problem = f"the mean length is {typical:.3g} {life.length_unit}, and Linf is {life.Linf:g}."
-            raise SettingError("data.lengths.unit", f"{problem} Check this unit and life_history.length_unit.")
     if "lime" in settings.methods and np.ptp(inputs.samples.years) >= MOST_LIME_YEARS:
         raise SettingError(
             "data.first_year", f"LIME takes at most {MOST_LIME_YEARS} years of lengths. Set a later first year."
@@ -55,6 +59,13 @@ def prepare(settings: DataLimitedSettings, files: DataFiles) -> Inputs:
     if settings.truth and not data.simulated:
         raise SettingError("truth", "only simulated data have a known truth. Remove it, or set data.simulated.")
     return inputs
+
+
+def _check_length_unit(lengths: Lengths, life: LifeHistory) -> None:
+    typical = np.average(lengths.midpoints, weights=lengths.counts.sum(axis=0))
+    if life.Linf and not 0.15 < typical / life.Linf < 1.5:
+        problem = f"the mean length is {typical:.3g} {life.length_unit}, and Linf is {life.Linf:g}."
+        raise SettingError("data.lengths.unit", f"{problem} Check this unit and life_history.length_unit.")
 
 
 def _check_ranges(inputs: Inputs) -> None:

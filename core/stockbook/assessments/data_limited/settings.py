@@ -10,6 +10,7 @@ from stockbook.assessments.settings import AssessmentSettings
 from stockbook.errors import SettingError
 from stockbook.inputs import limits
 from stockbook.inputs.files import DataFiles
+from stockbook.inputs.length_rows import LengthType
 from stockbook.inputs.lengths import LengthFile, LengthUnit
 from stockbook.inputs.priors import Beta, Prior
 from stockbook.inputs.schema import Distinct, Positive, Settings, Share, Text, Year
@@ -46,12 +47,24 @@ class LimitedData(YearlyFile):
 
 
 class Uncertainty(Settings):
-    Linf: float = Field(0.0, ge=0, le=0.3)
+    Linf: float = Field(0.07, ge=0, le=0.3)
     """The sd of ln Linf."""
-    M_k: float = Field(0.0, ge=0, le=1)
-    """The sd of ln(M/k)."""
-    L50: float = Field(0.0, ge=0, le=0.3)
+    M_k: Annotated[float, Field(ge=0, le=1)] | None = None
+    """The sd of ln(M/k). By default it joins that of M's prior, or 0.25 for a number, with 0.15 for k."""
+    L50: float = Field(0.08, ge=0, le=0.3)
     """The sd of ln L50; L95 moves with it."""
+    length_cv: float = Field(0.25, ge=0, le=0.5)
+    """The sd of ln length_cv."""
+    Linf_with_M_k: float = Field(0.3, ge=-1, le=1)
+    """The correlation between those two errors. A growth study that puts Linf too high puts k too low."""
+    Linf_with_L50: float = Field(0.5, ge=-1, le=1)
+    """The correlation between those two errors."""
+    recruitment: float = Field(0.6, ge=0, le=2)
+    """The sd of ln(recruitment). LIME estimates its own."""
+    fishing: float = Field(0.15, ge=0, le=0.5)
+    """The sd of the yearly change in ln F, for the methods that take F as steady."""
+    within_haul: Share = 0.2
+    """The correlation between the lengths of two fish of one haul. 0 counts every fish as independent."""
 
 
 class LifeHistory(Settings):
@@ -71,6 +84,8 @@ class LifeHistory(Settings):
     """The greatest age, in years."""
     length_unit: LengthUnit = "cm"
     """The unit of every length in this file, and in the results."""
+    length_type: LengthType | None = None
+    """What those lengths measure. It is checked against the length file's."""
     Linf: Positive | None = None
     """The von Bertalanffy asymptotic length."""
     k: Annotated[float, Field(gt=0, le=20)] | None = None
@@ -78,7 +93,7 @@ class LifeHistory(Settings):
     t0: float = Field(-0.01, ge=-20, le=5)
     """The age at length zero."""
     M_k: Annotated[float, Field(gt=0, le=20)] | None = None
-    """M over k, for LBSPR. By default M / k."""
+    """M over k, for LBSPR and LBB. By default M / k."""
     length_cv: float = Field(0.1, gt=0, le=0.4)
     """The CV of length at age."""
     L50: Positive | None = None
@@ -98,7 +113,7 @@ class LifeHistory(Settings):
     temperature: Annotated[float, Field(gt=0, le=40)] | None = None
     """The water's mean temperature in °C, for Pauly's estimators."""
     uncertainty: Uncertainty = Uncertainty()
-    """Errors in life history to carry into LBSPR's intervals."""
+    """The errors that are carried into the length-based methods' intervals."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

@@ -15,7 +15,7 @@ from stockbook.assessments.data_limited.settings import DataLimitedSettings
 from stockbook.assessments.data_limited.suitability import CATCH_METHODS
 from stockbook.errors import BuildError, NoSupportError
 from stockbook.executor import run_all
-from stockbook.inputs.lengths import Lengths
+from stockbook.inputs.length_samples import Lengths
 from stockbook.models import operating
 
 log = logging.getLogger("stockbook")

@@ -8,6 +8,8 @@ import numpy as np
 from stockbook.advice.checks import Check, check
 from stockbook.advice.slips import slip_checks
 from stockbook.assessments.data_limited.inputs import Inputs
+from stockbook.assessments.data_limited.lime import GROWTH_PER_STEP, steps_in_year
+from stockbook.assessments.data_limited.screening import length_below
 from stockbook.inference.priors import median
 from stockbook.records import Record
 
@@ -65,25 +67,32 @@ def suitability(method: str, inputs: Inputs) -> list[Check]:
                 check("not_depleted", median(inputs.settings.depletion) >= 0.2, median(inputs.settings.depletion))
             )
     else:
-        lengths = inputs.samples
-        sizes = lengths.counts.sum(axis=1)
-        found.append(check("length_only", False))
-        found.append(
-            check(
-                "sample_size",
-                sizes.min() >= THIN_SAMPLE,
-                sizes.min(),
-                years=list(lengths.years[sizes < THIN_SAMPLE]),
-                needed=THIN_SAMPLE,
-            )
-        )
-        found += [check("empty_years", False, years=lengths.empty_years)] if lengths.empty_years else []
-        if inputs.life.Linf and method != "lbb":
-            share = float(lengths.counts[:, lengths.midpoints > inputs.life.Linf].sum() / sizes.sum())
-            found.append(check("above_Linf", share <= 0.02, share, rejects=share > 0.25))
-        found += [check("length_years", len(sizes) >= 3, len(sizes))] if method == "lime" else []
+        found += _sample_checks(method, inputs)
+    if method == "lime" and (growth := inputs.life.k / steps_in_year(inputs)) > 2 * GROWTH_PER_STEP:
+        found.append(check("lime_steps", False, growth, limit=2 * GROWTH_PER_STEP))
     if inputs.M_prior is not None and method in ("sss", *LENGTH_METHODS):
-        found.append(_mortality_check("not_short_lived", inputs.M, SHORT_LIVED_M))
+        limit = SHORT_LIVED_M * (1.5 if method == "lime" and steps_in_year(inputs) > 1 else 1)
+        found.append(_mortality_check("not_short_lived", inputs.M, limit))
+    return found
+
+
+def _sample_checks(method: str, inputs: Inputs) -> list[Check]:
+    lengths, life = inputs.samples, inputs.life
+    sizes, total = lengths.sizes, lengths.as_measured.sum(axis=0)
+    thin = list(lengths.years[sizes < THIN_SAMPLE])
+    found = [check("length_only", False), *inputs.length_checks]
+    found.append(check("sample_size", not thin, sizes.min(), years=thin, needed=THIN_SAMPLE))
+    if lengths.empty_years:
+        found.append(check("empty_years", False, years=lengths.empty_years))
+    if method in ("lbb", "lbra") and lengths.spans:
+        found.append(check("even_bins", False, lengths.spans[0][0], rejects=True, unit=life.length_unit))
+    if life.Linf and method != "lbb":
+        share = float(total[lengths.midpoints > life.Linf].sum() / total.sum())
+        found.append(check("above_Linf", share <= 0.02, share, rejects=share > 0.25))
+    if life.Linf and not lengths.plus_group and (reach := length_below(lengths, total, 0.995) / life.Linf) < 0.6:
+        found.append(check("reaches_Linf", False, reach, rejects=reach < 0.45))
+    if method == "lime":
+        found.append(check("length_years", len(sizes) >= 3, len(sizes)))
     return found
 
 
