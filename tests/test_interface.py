@@ -31,7 +31,7 @@ def test_the_commands_and_their_flags():
         for name, sub in commands.items()
     }
     assert found == {
-        "build": ["dir", "--scheduler"],
+        "build": ["dir", "--scheduler", "--only"],
         "run": ["file", "--csv"],
         "check": ["path"],
         "init": ["dir", "--empty"],

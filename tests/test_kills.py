@@ -19,7 +19,7 @@ def moments(project, name):
 
 def by_product(project):
     found = products(project / "_build")
-    return [{path: content for path, content in found.items() if path.parts[0] == name} for name in stamp.PRODUCTS]
+    return [{path: content for path, content in found.items() if path.parts[0] == name} for name in stamp.products()]
 
 
 def test_every_moment_of_a_build_and_of_closing_a_season_leaves_things_whole(tmp_path):
@@ -36,7 +36,7 @@ def test_every_moment_of_a_build_and_of_closing_a_season_leaves_things_whole(tmp
         assert zipfile.ZipFile(state / "_build" / "cache" / "cod.zip").testzip() is None
         mixed += [state] if found not in (old, new) else []
     assert "Running" not in command("build", mixed[0]).stderr
-    assert by_product(mixed[0])[2] == new[2] != old[2]
+    assert by_product(mixed[0])[-1] == new[-1] != old[-1]
 
     season = Project(project).config["season"]
     states = moments(project, "close-season")

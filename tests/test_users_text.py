@@ -3,10 +3,12 @@
 import csv
 import json
 
+import word
 from helpers import command, simulate, write_stock
 from projects import edit, page_text, pdf_pages, small_project
 
 NASTY = '=</title><script>window.hacked=1</script> $x$ #panic() `a` |b| *c* \\d "e" {f} 茎柔鱼'
+NASTY += ' </w:t>{ INCLUDETEXT "x" } &amp;'
 
 
 def test_awkward_text_is_shown_as_written(tmp_path, browser):
@@ -37,6 +39,11 @@ def test_awkward_text_is_shown_as_written(tmp_path, browser):
     assert page_text(build, "茎柔鱼").count(NASTY) > 4
     pages = pdf_pages(build)
     assert pages[0].replace(" ", "").count(NASTY.replace(" ", "")) == 2
+    for file in (build / "book.docx", build / "word" / "茎柔鱼.docx"):
+        assert sum(NASTY in text for text in word.paragraphs(file)) > 6
+        assert NASTY in word.paragraphs(file, part="footer1")[0]
+        assert {code.split()[0] for code in word.find(file, "//w:instrText/text()")} <= {"TOC", "PAGEREF", "SEQ", "REF"}
+        assert not [code for code in word.find(file, "//w:instrText/text()") if "INCLUDE" in code]
     assert (build / "html" / "_static" / "chinese.otf").stat().st_size < 100_000
     for path in build.rglob("*.csv"):
         cells = [cell for row in csv.reader(path.read_text(encoding="utf-8-sig").splitlines()) for cell in row]

@@ -14,17 +14,29 @@ from stockbook.executor import show_progress
 from stockbook.inputs.files import shown
 from stockbook.processes import collect_less
 from stockbook.publish import build, scaffold
+from stockbook.publish.project import stamp
 from stockbook.publish.project.folder import Project
 
 log = logging.getLogger("stockbook")
+_PRODUCTS = (
+    ("html", "Site", "html/index.html"),
+    ("pdf", "PDF", "book.pdf"),
+    ("word", "Word", "book.docx"),
+    ("word", "Word, by chapter", "word"),
+    ("results", "Tables", "results"),
+)
 
 
 def _build(options: argparse.Namespace) -> None:
     project = Project.at(options.dir)
-    worked = build.build(project, options.scheduler)
+    worked = build.build(project, options.scheduler, options.only or tuple(stamp.OUTPUTS))
     print("Built the book." if worked else "Nothing has changed.")
-    for name, path in (("Site", "html/index.html"), ("PDF", "book.pdf"), ("Tables", "results")):
-        print(f"  {name}: {shown(project.output / path)}")
+    current = stamp.current(project) if options.only else {*stamp.OUTPUTS, stamp.RESULTS}
+    for output, name, path in _PRODUCTS:
+        if output in current:
+            print(f"  {name}: {shown(project.output / path)}")
+        elif (project.output / path).exists():
+            print(f"  {name}: skipped, so {shown(project.output / path)} is OUT OF DATE")
 
 
 def _run(options: argparse.Namespace) -> None:
@@ -90,7 +102,7 @@ def parser() -> argparse.ArgumentParser:
     commands = top.add_subparsers(required=True, metavar="COMMAND")
     sub = {}
     for name, action, text in (
-        ("build", _build, "run what changed, and write the site, the PDF and the result tables"),
+        ("build", _build, "run what changed, and write the site, the PDF, Word and the result tables"),
         ("run", _run, "run one assessment, without the book"),
         ("check", _check, "list every fault, or show how one file's data were read; fit nothing"),
         ("init", _init, "start a book project"),
@@ -105,6 +117,9 @@ def parser() -> argparse.ArgumentParser:
             "dir", metavar="DIR", type=Path, nargs="?", default=Path(), help="the project (default: here)"
         )
     sub["build"].add_argument("--scheduler", metavar="ADDRESS", help="run the assessments on this Dask scheduler")
+    sub["build"].add_argument(
+        "--only", action="append", choices=list(stamp.OUTPUTS), help="write only this output; may be repeated"
+    )
     sub["run"].add_argument("file", metavar="FILE", type=Path, help="a parameter file")
     sub["run"].add_argument("--csv", metavar="TABLE", help="print only this table, such as estimates")
     sub["check"].add_argument("path", metavar="DIR or FILE", type=Path, nargs="?", default=Path(), help="default: here")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 LIBRARIES = (
     *("stockbook", "numpy", "scipy", "pandas", "numba", "emcee", "arviz-stats", "scikit-learn"),
-    *("matplotlib", "seaborn", "papermill", "jupyter-book", "typst"),
+    *("matplotlib", "seaborn", "papermill", "jupyter-book", "typst", "python-docx"),
 )
 _AFTER_A_FIT = {"text", "wording", "report", "publish", "templates", "api.py", "cli.py"}
 

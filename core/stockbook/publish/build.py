@@ -3,13 +3,15 @@
 import logging
 import os
 import shutil
+from collections.abc import Collection
+from datetime import datetime
 from pathlib import Path
 
 from stockbook.errors import BuildError, Faults, InputError
 from stockbook.inputs.files import shown
 from stockbook.inputs.fingerprint import digest
 from stockbook.publish.project import stamp
-from stockbook.publish.project.disk import exclusive, recover_folder, replace_folder
+from stockbook.publish.project.disk import exclusive, recover, replace_together
 from stockbook.publish.project.folder import Project
 
 log = logging.getLogger("stockbook")
@@ -29,39 +31,49 @@ def check(project: Project) -> int:
             season.verify()
     with faults.collect():
         arrange(project, [path.stem for path in project.parameter_files()])
+    with faults.collect():
+        _check_template(project)
     faults.raise_any()
     return len(chapters)
 
 
-def build(project: Project, scheduler: str | None = None) -> bool:
+def _check_template(project: Project) -> None:
+    if project.config.get("word_template"):
+        from stockbook.publish.outputs.word import read_template
+
+        read_template(project)
+
+
+def build(project: Project, scheduler: str | None = None, outputs: Collection[str] = tuple(stamp.OUTPUTS)) -> bool:
     """Whether anything had to be done. The last good book is replaced only by a complete one."""
     with exclusive(project.output):
-        for name in ("html", "results", "incomplete"):
-            recover_folder(project.output / name)
-        if stamp.is_current(project):
+        for name in (*stamp.products(), "incomplete"):
+            recover(project.output / name)
+        if stamp.is_current(project, outputs):
             shutil.rmtree(project.output / "incomplete", ignore_errors=True)
             return False
         work = project.output / ".work"
         shutil.rmtree(work, ignore_errors=True)
         try:
-            _build(project, work, scheduler)
+            _build(project, work, scheduler, outputs)
         finally:
             shutil.rmtree(work, ignore_errors=True)
         return True
 
 
-def _build(project: Project, work: Path, scheduler: str | None) -> None:
+def _build(project: Project, work: Path, scheduler: str | None, outputs: Collection[str]) -> None:
     # Imported here, because an unchanged rebuild must not pay for the science stack.
     from stockbook.publish.document.contents import arrange
     from stockbook.publish.project.season import closed_seasons, passed_unclosed
     from stockbook.publish.running.chapters import read_chapters
     from stockbook.publish.running.refreshing import refresh
 
-    sources = project.snapshot()
+    sources, still = project.snapshot(), stamp.current(project) & stamp.OUTPUTS.keys()
     ids = [path.stem for path in project.parameter_files()]
     seasons = closed_seasons(project) if project.config else []
     history = [row for season in seasons for row in season.history()]
     arrange(project, ids)
+    _check_template(project)
     log.info("Checking the parameter files and data")
     chapters, failures = read_chapters(project)
     if failures and chapters:
@@ -72,15 +84,15 @@ def _build(project: Project, work: Path, scheduler: str | None) -> None:
     if finished or not failures:
         from stockbook.publish.document.assembly import assemble
 
-        log.info("Typesetting the site and the PDF")
-        assemble(project, work, arrange(project, ids, failures), finished, history, causes)
+        log.info("Typesetting the book")
+        assemble(project, work, arrange(project, ids, failures), finished, history, causes, outputs)
     if failures:
-        notes = ["The last good book is unchanged."] if (project.output / "html").exists() else []
+        notes = ["The last good book is unchanged."] if (project.output / stamp.RESULTS).exists() else []
         if finished:
-            (work / "kept").mkdir()
-            for name in stamp.PRODUCTS:
-                (work / name).rename(work / "kept" / name)
-            replace_folder(work / "kept", project.output / "incomplete")
+            (work / "incomplete").mkdir()
+            for name in stamp.products(outputs):
+                (work / name).rename(work / "incomplete" / name)
+            replace_together(work, project.output, ["incomplete"])
             notes.append(f"The other assessments are in {shown(project.output / 'incomplete')}.")
         lines = [*causes.values(), *notes]
         bad_input = all(isinstance(error, InputError) for error in failures.values())
@@ -91,10 +103,10 @@ def _build(project: Project, work: Path, scheduler: str | None) -> None:
             "take the new rows out, build, run 'stockbook close-season', and put them back.",
             ", ".join(grown),
         )
-    stamp.clear(project)
-    (work / "book.pdf").replace(project.output / "book.pdf")  # first, as a viewer on Windows may hold it open
-    for name in ("results", "html"):
-        replace_folder(work / name, project.output / name)
+    if "word" in outputs:
+        _keep_edited(project)
+    with stamp.withdrawn(project):
+        replace_together(work, project.output, stamp.products(outputs))
     shutil.rmtree(project.output / "incomplete", ignore_errors=True)
     for cached in set((project.output / "cache").glob("*.zip")) - {chapter.cache for chapter in chapters}:
         cached.unlink()
@@ -103,7 +115,17 @@ def _build(project: Project, work: Path, scheduler: str | None) -> None:
         for chapter in chapters
         for name, content in chapter.assessment.files.contents.items()
     }
-    stamp.write(project, sources, data)
+    stamp.write(project, sources, data, outputs, still)
+
+
+def _keep_edited(project: Project) -> None:
+    """Word files are there to be edited, and a build must not write over a working group's changes."""
+    for path in stamp.edited_word_files(project):
+        saved = datetime.fromtimestamp(path.stat().st_mtime)
+        copy = project.output / "edited" / f"{path.stem} {saved:%Y-%m-%d %H%M%S}{path.suffix}"
+        copy.parent.mkdir(exist_ok=True)
+        shutil.copyfile(path, copy)
+        log.warning("Note: %s was changed by hand. That version is kept as %s.", shown(path), shown(copy))
 
 
 def _from_parameters(project: Project, path: Path) -> str:

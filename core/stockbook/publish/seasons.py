@@ -47,7 +47,7 @@ def close_season(project: Project) -> Path:
 
 
 def _require_current(project: Project) -> None:
-    if not stamp.is_current(project):
+    if not stamp.is_current(project, outputs=()):
         raise InputError(
             f"{shown(project.output)}: the results are missing or stale, so they cannot be frozen. "
             f"Season {project.config['season']} is open: to close it, run 'stockbook build' and read the book first."

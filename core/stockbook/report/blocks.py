@@ -39,6 +39,12 @@ class Box:
 @dataclass
 class Links:
     items: list[tuple[str, str]]  # the text, and a path within the site
+    told_in_print: bool = True  # whether print says that the site has them
+
+
+@dataclass
+class PageBreak:
+    """In print, what follows starts a new page."""
 
 
 @dataclass
@@ -50,6 +56,8 @@ class Table:
     numeric: list[bool]
     csv: str  # the same rows at full precision
     pages: list[str] = field(default_factory=list)  # the page that each row's first cell links to
+    tones: list[list[str]] = field(default_factory=list)  # each cell's shade, by row: "", good, caution or bad
+    bold: list[int] = field(default_factory=list)  # the rows that stand out, counted from 0
 
 
 @dataclass
@@ -62,4 +70,4 @@ class Figure:
     stamp: str = ""
 
 
-Block = Heading | Paragraph | Bullets | Equation | Box | Links | Table | Figure
+Block = Heading | Paragraph | Bullets | Equation | Box | Links | PageBreak | Table | Figure

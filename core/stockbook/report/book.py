@@ -7,7 +7,7 @@ import pandas as pd
 from stockbook.advice.estimates import Row
 from stockbook.assessments.result import LEADING, frame
 from stockbook.inputs.fingerprint import code_version, versions
-from stockbook.report.blocks import Block, Box, Heading, Paragraph
+from stockbook.report.blocks import Block, Box, Heading, Links, Paragraph
 from stockbook.report.common import status_forest
 from stockbook.report.tables import Field, table
 from stockbook.text import say
@@ -24,6 +24,7 @@ class Facts:
     history: list[Row]
     failures: dict[str, str]
     tables: set[str]  # the names of all assessments' result tables
+    files: list[str]  # the printed forms of the whole book that the site offers
 
 
 def _titled(rows: list[Row]) -> list[Row]:
@@ -101,4 +102,9 @@ def record(book: Facts) -> list[Block]:
     ]
 
 
-PARTS = {part.__name__: part for part in (overview, history, record)}
+def downloads(book: Facts) -> list[Block]:
+    items = [(say("book.pdf" if name.endswith(".pdf") else "book.word"), name) for name in book.files]
+    return [Links(items, told_in_print=False)] if items else []
+
+
+PARTS = {part.__name__: part for part in (overview, history, record, downloads)}

@@ -1,21 +1,27 @@
-"""Puts finished chapters and prose pages together as the site, the PDF and the result files."""
+"""Puts finished chapters and prose pages together as the site, the PDF, the Word files and the result files."""
 
 import json
 import shutil
+from collections.abc import Collection
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 import nbformat
 
+from stockbook.advice.checks import REJECTED
 from stockbook.advice.estimates import Row
 from stockbook.assessments.settings import flattened
 from stockbook.inputs.fingerprint import checksum
+from stockbook.publish.document.cells import with_outputs
 from stockbook.publish.document.contents import Contents
-from stockbook.publish.document.staging import Page, stage_chapter, stage_prose, with_outputs
-from stockbook.publish.outputs.typesetting import typeset
+from stockbook.publish.document.staging import Page, stage_chapter, stage_prose
+from stockbook.publish.outputs.typesetting import Staged, typeset
 from stockbook.publish.project.disk import unzipped, write_tree
 from stockbook.publish.project.folder import Project
+from stockbook.publish.project.stamp import OUTPUTS
 from stockbook.publish.running.chapters import Chapter
 from stockbook.report import book
+from stockbook.report.parts import parts_of
 
 
 def assemble(
@@ -25,26 +31,35 @@ def assemble(
     chapters: list[Chapter],
     history: list[Row],
     failures: dict[str, str],
+    outputs: Collection[str],
 ) -> None:
-    """Writes html, book.pdf and results in `folder`."""
+    """Writes the results, and the products of each of `outputs`, in `folder`."""
     source, site = folder / "source", folder / "html"
-    write_tree(source, project.assets())
+    write_tree(source, project.assets() | (fragments := _fragments(project, contents)))
     (folder / "results").mkdir(parents=True)
     order = json.dumps(contents.toc)
     chapters = sorted(chapters, key=lambda chapter: order.index(f'"file": {json.dumps(chapter.id)}'))
-    summaries, inputs, seeds = [], [], []
+    summaries, inputs, seeds, pages = [], [], [], []
+    settings = {"output_stderr": (project.config.get("execute") or {}).get("stderr_output")}
+    settings |= {
+        key.removeprefix("nb_"): value for key, value in _sphinx_config(project).items() if key.startswith("nb_")
+    }
     for chapter in chapters:
         assessment, files = chapter.assessment, unzipped(chapter.cache)
         executed = nbformat.from_dict(json.loads(files["notebook.ipynb"]))
-        stage_chapter(Page(chapter.id, source, site), assessment.title, with_outputs(chapter.notebook, executed))
+        summary, word_file = json.loads(files["summary.json"]), f"word/{chapter.id}.docx" if "word" in outputs else ""
+        pages.append(
+            Page(chapter.id, source, site, parts_of(assessment.kind), summary["verdict"] == REJECTED, word_file)
+        )
+        stage_chapter(pages[-1], assessment.title, with_outputs(chapter.notebook, executed), settings)
         results = {name.removeprefix("results/"): data for name, data in files.items() if name.startswith("results/")}
         write_tree(folder / "results" / chapter.id, results)
-        write_tree(
-            site / "results" / chapter.id,
-            {name: data for name, data in results.items() if name.endswith(".csv")},
-        )
+        if pages[-1].offers_results:
+            write_tree(
+                site / "results" / chapter.id, {name: data for name, data in results.items() if name.endswith(".csv")}
+            )
         about = {"id": chapter.id, "title": assessment.title, "simulated": assessment.simulated}
-        summaries.append(json.loads(files["summary.json"]) | about)
+        summaries.append(summary | about)
         inputs += _inputs(chapter)
         streams = {name: scenario.settings.seed for name, scenario in assessment.scenarios.items()}
         for seed in dict.fromkeys(streams.values()):
@@ -56,13 +71,44 @@ def assemble(
                 }
             )
     tables = {path.stem for path in (folder / "results").glob("*/*.csv")}
-    facts = book.Facts(project.config["season"], summaries, inputs, seeds, history, failures, tables)
+    offered = [OUTPUTS[name][0] for name in ("pdf", "word") if name in outputs]
+    facts = book.Facts(project.config["season"], summaries, inputs, seeds, history, failures, tables, offered)
     for name, path in contents.pages.items():
-        stage_prose(Page(name, source, site), path, facts)
+        pages.append(Page(name, source, site, book.PARTS))
+        stage_prose(pages[-1], path, facts)
+    staged = Staged(
+        source,
+        contents.toc,
+        origins={page.name: page.passages for page in pages},
+        labels={page.name: page.names for page in pages},
+        faults=[fault for page in pages for fault in page.faults],
+        chapters=[chapter.id for chapter in chapters],
+        fragments=list(fragments),
+        offered=offered,
+    )
     # In an incomplete book, links to the missing chapters are bound to be broken.
-    typeset(source, project.config, contents.toc, site, folder / "book.pdf", strict=not failures)
-    shutil.copyfile(folder / "book.pdf", site / "book.pdf")
-    (site / ".nojekyll").touch()  # or GitHub Pages drops the folders that start with _
+    typeset(staged, project, folder, outputs, strict=not failures)
+    if "html" in outputs:
+        for name in offered:
+            shutil.copyfile(folder / name, site / name)
+        if "word" in outputs:
+            shutil.copytree(folder / "word", site / "word", dirs_exist_ok=True)
+        (site / ".nojekyll").touch()  # or GitHub Pages drops the folders that start with _
+
+
+def _sphinx_config(project: Project) -> dict[str, Any]:
+    return (project.config.get("sphinx") or {}).get("config") or {}
+
+
+def _fragments(project: Project, contents: Contents) -> dict[str, bytes]:
+    """The Markdown files that are no page of the book, but that one may {include}."""
+    taken = {*contents.pages.values(), *(project.page(path.stem) for path in project.parameter_files())}
+    found = {path.relative_to(project.root / "book").as_posix(): path for path in project.book_files()}
+    return {
+        name: path.read_bytes()
+        for name, path in found.items()
+        if path.suffix == ".md" and path not in taken and name != "index.md"
+    }
 
 
 def _inputs(chapter: Chapter) -> list[Row]:

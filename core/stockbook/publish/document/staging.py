@@ -1,26 +1,35 @@
 """Lays out Sphinx's sources: prose as written, and computed blocks as data for the `stockbook-block` directive."""
 
-import copy
+import base64
 import json
+import logging
 import re
 import string
+from collections.abc import Collection
 from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import nbformat
 
-from stockbook.errors import InputError, suggest
+from stockbook.errors import suggest
 from stockbook.inputs.files import shown, unicode_text
 from stockbook.inputs.fingerprint import digest
+from stockbook.publish.document import cells, prose
+from stockbook.publish.outputs.origins import Passage
 from stockbook.publish.project.disk import write_tree
-from stockbook.publish.running.notebooks import code_cells
+from stockbook.publish.running.notebooks import read_cells
 from stockbook.report import book
 from stockbook.report.blocks import MIME
 from stockbook.report.rendering import serialise
+from stockbook.text import say
 
+log = logging.getLogger("stockbook")
 BLOCKS = "_blocks"
+_FOLDED = {"hide-cell", "hide-output"}
+_ONE_OUTPUT = {"site-only", "pdf-only"}
 
 
 def escaped(text: str) -> str:
@@ -35,7 +44,13 @@ class Page:
     name: str
     source: Path  # Sphinx's source folder
     site: Path  # files that are copied into the site as they are
+    parts: Collection[str]  # the names of those that it could show
+    rejected: bool = False
+    word_file: str = ""  # the path in the site of this page in Word
     labels: set[str] = field(default_factory=set)
+    passages: list[Passage] = field(default_factory=list)  # where each staged cell came from
+    faults: list[str] = field(default_factory=list)
+    offers_results: bool = True  # unless the author has removed the downloads
     count: int = 0
 
     @property
@@ -43,12 +58,24 @@ class Page:
         """Labels are the page's own, so that chapters made from one template do not clash."""
         return f"p{digest(self.name)[:8]}"
 
-    def myst(self, blocks: list[dict[str, Any]]) -> str:
-        return "\n\n".join(map(self._one, blocks))
+    @property
+    def names(self) -> dict[str, Any]:
+        """What the extension needs to resolve a name such as figure-kobe."""
+        parts = [part.partition("_")[0] for part in self.parts]
+        return {"prefix": self.prefix, "labels": sorted(self.labels), "parts": parts, "rejected": self.rejected}
 
-    def _one(self, block: dict[str, Any]) -> str:
+    def myst(self, blocks: list[dict[str, Any]], tagged: Collection[str] = ()) -> str:
+        """`tagged` are the tags of the cell that showed them."""
+        wrappers = [f"{{div}} {tag}" for tag in _ONE_OUTPUT if tag in tagged]
+        wrappers += ["{toggle}"] if _FOLDED.intersection(tagged) else []
+        text = "\n\n".join(self._one(block, bool(wrappers)) for block in blocks)
+        for length, wrapper in enumerate(wrappers, start=4):
+            text = f"{'`' * length}{wrapper}\n{text}\n{'`' * length}"
+        return text
+
+    def _one(self, block: dict[str, Any], wrapped: bool) -> str:
         self.count += 1
-        if block["type"] == "Heading":
+        if block["type"] == "Heading" and not wrapped:
             return f"{'#' * block['level']} {escaped(block['text'])}"
         if block["type"] == "Equation":
             return f"```{{math}}\n:label: {self.prefix}-eq-{self.count}\n{block['tex']}\n```"
@@ -67,82 +94,131 @@ class Page:
                 write_tree(self.site, {path: block.pop("csv").encode("utf-8-sig")})  # the mark tells Excel the encoding
                 block["download"] = "../" * self.name.count("/") + quote(path)
         if block["type"] == "Links":
-            block["items"] = [(text, quote(path)) for text, path in block["items"]]
+            items = [(say("report.word"), self.word_file), *block["items"]] if self.word_file else block["items"]
+            block["items"] = [(text, "../" * self.name.count("/") + quote(path)) for text, path in items]
         file = f"{BLOCKS}/{self.prefix}-{self.count}.json"
         write_tree(self.source, {file: json.dumps(block, ensure_ascii=False).encode()})
         return f"```{{stockbook-block}} {file}\n```"
 
-    def resolved(self, prose: str) -> str:
-        """Points {numref}`figure-kobe` at this page's figure. One that this fit does not have is named in words."""
 
-        def reference(found: re.Match[str]) -> str:
-            return (
-                f"{{numref}}`{self.prefix}-{found[1]}`"
-                if found[1] in self.labels
-                else f"the {found[2]} (not shown for this fit)"
-            )
-
-        return re.sub(r"\{numref\}`((figure|table)-[\w-]+)`", reference, prose)
-
-
-def with_outputs(notebook: Any, executed: Any) -> Any:
-    """Today's prose, with the outputs from when its code last ran."""
-    merged, outputs = copy.deepcopy(notebook), iter(code_cells(executed))
-    injected = [cell for cell in executed.cells if "injected-parameters" in cell.metadata.get("tags", [])]
-    cells = []
-    for cell in merged.cells:
-        if cell.cell_type == "code" and "injected-parameters" in cell.metadata.get("tags", []):
-            continue
-        cells.append(cell)
-        if cell.cell_type == "code":
-            done = next(outputs)
-            cell.outputs, cell.execution_count = done.outputs, done.execution_count
-            if "parameters" in cell.metadata.get("tags", []) and injected:
-                cells.append(injected.pop())
-                cells[-1].metadata = nbformat.from_dict({"tags": ["injected-parameters"]})
-    merged.cells = cells
-    return merged
-
-
-def stage_chapter(page: Page, title: str, notebook: Any) -> None:
-    """Writes the page, and the notebook that readers can download."""
-    cells, prose = [], []
+def stage_chapter(page: Page, title: str, notebook: Any, settings: dict[str, Any]) -> None:
+    """Writes the page, and the notebook that readers can download. `settings` are MyST-NB's for the whole book."""
+    staged, download, written = [], [], []
     for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            prose.append(copy.deepcopy(cell))
-            cells.append(prose[-1])
-        for output in cell.get("outputs", []):
-            if blocks := output.get("data", {}).pop(MIME, None):
-                cells.append(nbformat.v4.new_markdown_cell(page.myst(blocks["blocks"])))
-            elif output.get("name") != "stderr":  # an author's own output, which Jupyter Book typesets
-                cells.append(
-                    nbformat.v4.new_code_cell(cell.source, outputs=[output], metadata={"tags": ["remove-input"]})
-                )
-    for cell in prose:
-        cell.source = page.resolved(cell.source)
-    if not (cells and cells[0].cell_type == "markdown" and re.match(r"\s*(\(.*\)=\s*)?# ", cells[0].source)):
-        cells.insert(0, nbformat.v4.new_markdown_cell(f"# {escaped(title)}"))
-    staged = nbformat.v4.new_notebook(cells=cells, metadata=notebook.metadata | {"language_info": {"name": "python"}})
-    write_tree(page.source, {f"{page.name}.ipynb": nbformat.writes(staged).encode()})
-    write_tree(page.site, {f"notebooks/{page.name}.ipynb": nbformat.writes(notebook).encode()})
+        tagged, origin = cells.tags(cell, settings | dict(notebook.metadata.get("mystnb", {}))), cells.passage(cell)
+        outputs = cells.shown_outputs(cell, tagged) if cell.cell_type == "code" else []
+        if kept := cells.for_download(cell, tagged, outputs):
+            download.append(kept)
+        made = []
+        if cell.cell_type == "code":
+            made = _staged_outputs(page, cell, tagged, outputs)
+        elif "remove-cell" not in tagged and cell.source.strip():
+            made = [_staged_text(page, cell, tagged, origin)]
+            written.append(origin)
+        staged += made
+        page.passages += [origin] * len(made)
+    page.faults += prose.losses(written)
+    opening = next((cell for cell in staged if "remove-cell" not in cell.metadata.get("tags", [])), None)
+    if not (opening and opening.cell_type == "markdown" and _starts_with_title(opening.source)):
+        staged.insert(0, nbformat.v4.new_markdown_cell(f"# {escaped(title)}"))
+        page.passages.insert(0, Passage(cells.passage(notebook.cells[0]).place, 1))
+    metadata = notebook.metadata | {"language_info": {"name": "python"}}
+    write_tree(
+        page.source,
+        {f"{page.name}.ipynb": nbformat.writes(nbformat.v4.new_notebook(cells=staged, metadata=metadata)).encode()},
+    )
+    offered = nbformat.v4.new_notebook(cells=download, metadata={"kernelspec": notebook.metadata["kernelspec"]})
+    write_tree(page.site, {f"notebooks/{page.name}.ipynb": nbformat.writes(offered).encode()})
+
+
+def _starts_with_title(text: str) -> bool:
+    unseen = ("myst_target", "myst_line_comment")
+    first = next((token for token, *_ in prose.tokens(prose.without_comments(text)) if token.type not in unseen), None)
+    return first is not None and first.tag == "h1"
+
+
+def _staged_text(page: Page, cell: Any, tagged: set[str], origin: Passage) -> Any:
+    text = cell.source
+    if cell.cell_type == "raw":
+        form = cell.metadata.get("format") or cell.metadata.get("raw_mimetype")
+        if form not in ("text/html", "text/markdown", "text/latex", "text/plain"):
+            page.faults.append(f"{origin.at()}: a raw cell is in no output. Make it Markdown, or tag it remove-cell.")
+            form = "text/plain"
+        return nbformat.v4.new_raw_cell(text, metadata={"format": form})
+    for name, forms in cell.get("attachments", {}).items():  # pictures pasted into a notebook
+        path = f"{BLOCKS}/{digest(page.name, cell['id'], name)[:16]}{Path(name).suffix}"
+        write_tree(page.source, {path: base64.b64decode(next(iter(forms.values())))})
+        text = text.replace(f"attachment:{quote(name)}", f"/{path}").replace(f"attachment:{name}", f"/{path}")
+    if tagged & _ONE_OUTPUT:
+        fix = f"Put the text in a ```{{div}} {min(tagged & _ONE_OUTPUT)} block."
+        page.faults.append(f"{origin.at()}: this tag holds only for a code cell. {fix}")
+    return nbformat.v4.new_markdown_cell(text)
+
+
+def _staged_outputs(page: Page, cell: Any, tagged: set[str], outputs: list[Any]) -> list[Any]:
+    """Our blocks as MyST, and the author's own outputs as cells for Jupyter Book to typeset. Code is not shown."""
+
+    def code_cell(some: list[Any], tags: set[str], options: dict[str, Any]) -> Any:
+        metadata = {"tags": sorted(tags | {"remove-input"}), "mystnb": options}
+        return nbformat.v4.new_code_cell("pass", outputs=some, metadata=metadata)
+
+    def blocks(output: Any) -> list[dict[str, Any]]:
+        return output.get("data", {}).get(MIME, {}).get("blocks", [])
+
+    if tagged & {"remove-cell", "remove-output"}:
+        page.offers_results &= not any(block["type"] == "Links" for output in cell.outputs for block in blocks(output))
+        glued = list(filter(cells.is_glue, cell.outputs))  # which the text may show elsewhere
+        return [code_cell(glued, {"remove-cell"}, {})] if glued else []
+    options = dict(cell.metadata.get("mystnb", {}))
+    caption = {"figure": options.pop("figure")} if "figure" in options else {}
+    own = [output for output in outputs if "data" in output and not blocks(output) and not cells.is_hidden_glue(output)]
+    pictures = [output for output in own if any(form.startswith("image/") for form in output["data"])]
+    captioned = (pictures or own or [None])[-1] if caption else None
+    if caption and captioned is None:
+        page.faults.append(f"{cells.passage(cell).at()}: this cell has a caption, but shows nothing of its own for it.")
+    tags, staged = (tagged - {"hide-input", "parameters"}), []
+    for (ours, has_caption), group in groupby(outputs, lambda output: (bool(blocks(output)), output is captioned)):
+        if ours:
+            text = page.myst([block for output in group for block in blocks(output)], tagged)
+            staged.append(nbformat.v4.new_markdown_cell(text))
+        else:
+            staged.append(code_cell(list(group), tags, options | caption if has_caption else options))
+    return staged
 
 
 def stage_prose(page: Page, path: Path, facts: book.Facts) -> None:
     """A page of prose, in which a `{stockbook} PART` block stands for a part that spans the book.
 
-    A section that opens with "% only with tables: a b" is left out unless some assessment has one of those.
+    A section that opens with "% only with tables: a b" is left out unless some assessment has one of those. Every line
+    keeps its number.
     """
 
     def part(found: re.Match[str]) -> str:
         if found[1] not in book.PARTS:
-            raise InputError(f"{shown(path)}: there is no part '{found[1]}'. {suggest(found[1], book.PARTS)}")
-        return page.myst([serialise(block) for block in book.PARTS[found[1]](facts)])
+            place = page.passages[0].at(found.string.count("\n", 0, found.start()))
+            page.faults.append(f"{place}: there is no part '{found[1]}'. {suggest(found[1], book.PARTS)}")
+            return "\n"
+        myst = page.myst([serialise(block) for block in book.PARTS[found[1]](facts)])
+        file = f"{BLOCKS}/{page.prefix}-{found.start()}.md"
+        write_tree(page.source, {file: myst.encode()})
+        return f"```{{include}} /{file}\n```" if myst else "\n"
 
     def if_needed(section: re.Match[str]) -> str:
-        return section[0] if facts.tables & set(section[1].split()) else ""
+        return section[0] if facts.tables & set(section[1].split()) else "\n" * section[0].count("\n")
 
     text = unicode_text(path.read_bytes(), shown(path)).replace("\r\n", "\n")
     if path.suffix == ".md":
         text = re.sub(r"(?m)^## .*\n\s*% only with tables:(.*)\n(?:(?!## ).*\n?)*", if_needed, text)
-        text = page.resolved(re.sub(r"(?m)^```\{stockbook\} +(\S+) *\n```", part, text))
+        page.passages = [Passage(shown(path), 1, text)]
+        text = re.sub(r"(?m)^```\{stockbook\} +(\S+) *\n```", part, text)
+        page.faults += prose.losses(page.passages)
+        for token, first, _ in prose.tokens(text) if "{code-cell}" in text else ():
+            if token.info.startswith("{code-cell}"):
+                log.warning("Note: %s: only an assessment's chapter runs its cells.", page.passages[0].at(first))
+    else:
+        found = read_cells(path, text).cells
+        page.passages = [cells.passage(cell) for cell in found] or [Passage(shown(path), 1)]
+        page.faults += prose.losses(
+            [cells.passage(cell) for cell in found if "remove-cell" not in cells.tags(cell, {})]
+        )
     write_tree(page.source, {f"{page.name}{path.suffix}": text.encode()})

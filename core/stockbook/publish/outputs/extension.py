@@ -1,85 +1,87 @@
-"""The Sphinx extension. It builds blocks straight into document nodes, so their text is never parsed."""
+"""The Sphinx extension: our two directives, and what is done to each page once it is read and before it is written."""
 
 import html
-import json
+import re
 from typing import Any
 
+from bs4 import BeautifulSoup
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
-from sphinx.util.docutils import SphinxDirective
 
-from stockbook.publish.outputs.pdf import PdfBuilder
+from stockbook.publish.outputs import technical
+from stockbook.publish.outputs.block_nodes import PDF_ONLY, BlockDirective
+from stockbook.publish.outputs.paper.binding import PrintBuilder
+from stockbook.publish.outputs.paper.html import SITE_ONLY
+from stockbook.publish.outputs.paper.reading import BY_NAME
 from stockbook.text import say
 
-SITE_ONLY, PDF_ONLY = "site-only", "pdf-only"
+_COMMENT = re.compile(r"(?s)<!--.*?(?:-->|\Z)")
+_PICTURE = re.compile(r"""(?is)(<img\b(?:"[^"]*"|'[^']*'|[^'">])*>)""")
+_OURS = re.compile(r"(figure|table)-([\w-]+)")
 
 
-def _paragraph(*parts: Any, classes: tuple[str, ...] = ()) -> nodes.paragraph:
-    return nodes.paragraph("", "", *(nodes.Text(p) if isinstance(p, str) else p for p in parts), classes=list(classes))
+def _read(app: Sphinx, document: nodes.document) -> None:
+    for node in list(document.findall(nodes.raw)):
+        if node.get("format") == "html":
+            node.parent.replace(node, _html_parts(node))
+    technical.gather(document)
+    _point_at_own_blocks(document, app.config.stockbook_labels.get(app.env.docname))
 
 
-def _link(text: str, address: str) -> nodes.reference:
-    return nodes.reference("", text, refuri=address, internal=True)
+def _html_parts(node: nodes.raw) -> list[nodes.Node]:
+    """Without comments, which anyone could read in the site's files, and with pictures that Sphinx will copy."""
+    parts: list[nodes.Node] = []
+    text = _COMMENT.sub("", node.astext())
+    for position, part in enumerate([text] if "<script" in text.lower() else _PICTURE.split(text)):
+        made: nodes.Element = nodes.raw("", part, format="html")
+        if position % 2:
+            given: Any = BeautifulSoup(part, "lxml").find("img")
+            sizes = dict(re.findall(r"(?:^|;)\s*(width|height)\s*:\s*([^;]+)", given.get("style", ""))) | given.attrs
+            options = {key: sizes[key] for key in ("width", "height") if re.fullmatch(r"[\d.]+\D*", sizes.get(key, ""))}
+            made = nodes.image("", uri=given.get("src", ""), alt=given.get("alt", ""), **options)
+        made.source, made.line = node.source, node.line
+        if part:
+            parts.append(made)
+    if parts and isinstance(parts[0], nodes.Element):
+        parts[0].update_basic_atts(node)
+    return parts
 
 
-class BlockDirective(SphinxDirective):
-    required_arguments = 1
-
-    def run(self) -> list[nodes.Node]:
-        block = json.loads((self.env.srcdir / self.arguments[0]).read_bytes())
-        made = getattr(self, block["type"].lower())(block)
-        if "label" in block:
-            made[0]["names"].append(block["label"])
-            self.state.document.note_explicit_target(made[0], made[0])
-        return made
-
-    def paragraph(self, block: dict[str, Any]) -> list[nodes.Element]:
-        return [_paragraph(nodes.emphasis("", block["text"]) if block["italic"] else block["text"])]
-
-    def bullets(self, block: dict[str, Any]) -> list[nodes.Element]:
-        return [nodes.bullet_list("", *(nodes.list_item("", _paragraph(text)) for text in block["items"]))]
-
-    def box(self, block: dict[str, Any]) -> list[nodes.Element]:
-        items = [_paragraph(nodes.strong("", name), f" {text}") for name, text in block["items"]]
-        return [nodes.admonition("", nodes.title("", block["title"]), *items, classes=[block["tone"], "advice"])]
-
-    def links(self, block: dict[str, Any]) -> list[nodes.Element]:
-        parts = [part for text, path in block["items"] for part in (" · ", _link(text, path))][1:]
-        return [
-            _paragraph(say("report.downloads"), *parts, classes=(SITE_ONLY,)),
-            _paragraph(say("report.downloads_online"), classes=(PDF_ONLY,)),
-        ]
-
-    def figure(self, block: dict[str, Any]) -> list[nodes.Element]:
-        image = nodes.image("", uri=block["image"], alt=block["alt"], width="100%", classes=["chart"])
-        return [nodes.figure("", image, nodes.caption("", block["caption"]))]
-
-    def table(self, block: dict[str, Any]) -> list[nodes.Element]:
-        def row(cells: list[Any]) -> nodes.row:
-            entries = (
-                nodes.entry("", _paragraph(c), classes=["text-right"] * n) for c, n in zip(cells, block["numeric"])
-            )
-            return nodes.row("", *entries)
-
-        rows = block["rows"]
-        for cells, page in zip(rows, block["pages"]):
-            text = nodes.inline("", cells[0])
-            cells[0] = addnodes.pending_xref(
-                "", text, refdomain="std", reftype="doc", reftarget=f"/{page}", refexplicit=True
-            )
-        group = nodes.tgroup("", *(nodes.colspec(colwidth=1) for _ in block["headers"]), cols=len(block["headers"]))
-        group += [nodes.thead("", row(block["headers"])), nodes.tbody("", *map(row, rows))]
-        return [
-            nodes.table("", nodes.title("", block["caption"]), group, classes=["colwidths-auto", "results"]),
-            _paragraph(_link(say("report.download"), block["download"]), classes=(SITE_ONLY, "table-download")),
-        ]
+def _point_at_own_blocks(document: nodes.document, page: dict[str, Any] | None) -> None:
+    """`figure-kobe` is this page's figure of that name, as chapters made from one template must not clash."""
+    for node in document.findall(addnodes.pending_xref):
+        name = _OURS.fullmatch(node["reftarget"].removeprefix("#"))
+        if not page or not name or name[0] in document.nameids:
+            continue
+        if name[0] in page["labels"]:
+            node["reftarget"] = f"{page['prefix']}-{name[0]}"
+        elif page["rejected"] or name[2].partition("-")[0] in page["parts"]:
+            node["stockbook_absent"] = name[1]
 
 
-def _drop_other_format(app: Sphinx, document: nodes.document, name: str) -> None:
-    other = SITE_ONLY if isinstance(app.builder, PdfBuilder) else PDF_ONLY
-    for node in list(document.findall(lambda n: isinstance(n, nodes.Element) and other in n["classes"])):
-        node.parent.remove(node)
+def _name_absent_block(app: Sphinx, environment: Any, node: nodes.Element, text: nodes.Element) -> nodes.Node | None:
+    """Not every fit has every figure. Any other name that leads nowhere is a fault."""
+    kind = node.get("stockbook_absent")
+    return nodes.inline("", say(f"book.absent_{kind}")) if kind else None
+
+
+def _resolved(app: Sphinx, document: nodes.document, name: str) -> None:
+    printing = isinstance(app.builder, PrintBuilder)
+    other = SITE_ONLY if printing else PDF_ONLY
+    unwanted = [node for node in document.findall(nodes.Element) if {other, f"tag_{other}"} & {*node["classes"]}]
+    for node in document.findall(nodes.raw):
+        linked = re.match(r'<a href="(book\.pdf|book\.docx)"', node.astext())
+        if linked and linked[1] not in app.config.stockbook_offered and isinstance(node.parent, nodes.paragraph):
+            unwanted += [node.parent] if len(node.parent) <= 3 else []  # a link, alone, to an output that was skipped
+    for found in unwanted:
+        if found in found.parent.children:
+            found.parent.remove(found)
+    if getattr(app.config, "bibtex_reference_style", "") == "author_year":
+        for entry in document.findall(nodes.citation):
+            entry["classes"] += [BY_NAME] if isinstance(entry.parent, nodes.container) else []
+    if not printing:
+        technical.fold(document)
 
 
 def _escape_titles(app: Sphinx, page: str, template: str, context: dict[str, Any], document: Any) -> None:
@@ -91,8 +93,12 @@ def _escape_titles(app: Sphinx, page: str, template: str, context: dict[str, Any
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_directive("stockbook-block", BlockDirective)
-    app.add_config_value("stockbook_cover", {}, "")
-    app.add_builder(PdfBuilder)
-    app.connect("doctree-resolved", _drop_other_format)
+    app.add_directive("technical-part", technical.TechnicalDirective)
+    app.add_config_value("stockbook_labels", {}, "")
+    app.add_config_value("stockbook_offered", [], "")
+    app.add_builder(PrintBuilder)
+    app.connect("doctree-read", _read, priority=100)  # before Sphinx gathers the pictures and the contents
+    app.connect("missing-reference", _name_absent_block)
+    app.connect("doctree-resolved", _resolved)
     app.connect("html-page-context", _escape_titles, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

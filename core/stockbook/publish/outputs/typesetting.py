@@ -1,61 +1,132 @@
-"""Runs Jupyter Book's Sphinx over the staged pages, for the site and then for the PDF."""
+"""Runs Jupyter Book's Sphinx over the staged pages, once for print and once for the site."""
 
 import contextlib
+import glob
 import html
 import io
 import json
 import re
+from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
 from jupyter_book.config import get_final_config
+from myst_nb.core.render import get_mime_priority
 from noto_cjk_sans_jp_regular import FONT_PATH
 from sphinx.application import Sphinx
 from sphinx.errors import SphinxError
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 
-from stockbook.errors import BuildError
-from stockbook.publish.outputs.pdf import PICTURES, PdfBuilder, compile_pdf
+from stockbook.errors import BuildError, InputError
+from stockbook.inputs.files import shown
+from stockbook.publish.outputs import origins
+from stockbook.publish.outputs.dollars import prices_kept
+from stockbook.publish.outputs.paper.binding import PrintBuilder, one_chapter, whole_book
+from stockbook.publish.outputs.paper.fonts import fonts_for
+from stockbook.publish.outputs.pdf import write_pdf
+from stockbook.publish.outputs.word import as_word, bitmaps, read_template
 from stockbook.publish.project.disk import write_tree
-from stockbook.publish.project.folder import TEMPLATES
+from stockbook.publish.project.folder import OWN_KEYS, TEMPLATES, Project
 from stockbook.text import say
 
 _MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
 _ONLINE_EXTENSIONS = ("sphinx_thebe", "sphinx_comments", "sphinx.ext.intersphinx", "sphinx_jupyterbook_latex")
+_NUMBERED = {"figure": "figure", "table": "table", "code-block": "listing", "section": "section"}
 
 
-def typeset(source: Path, config: dict[str, Any], toc: dict[str, Any], site: Path, pdf: Path, strict: bool) -> None:
+@dataclass(frozen=True)
+class Staged:
+    """The pages, laid out for Sphinx in the folder `source`."""
+
+    source: Path
+    toc: dict[str, Any]
+    origins: dict[str, list[origins.Passage]]
+    labels: dict[str, dict[str, Any]]
+    faults: list[str]  # those found so far
+    chapters: list[str]  # the pages that are assessments
+    fragments: list[str]  # files that are only for including
+    offered: list[str]  # the printed forms of the book that the site will hold
+
+
+def typeset(staged: Staged, project: Project, folder: Path, outputs: Collection[str], strict: bool) -> None:
     """If `strict`, any Sphinx warning fails the build, because it means a broken reference or a lost piece."""
     static = {
-        "_static/stockbook.css": (TEMPLATES / "site.css").read_bytes() + _chinese_font(source, config),
+        "_static/stockbook.css": (TEMPLATES / "site.css").read_bytes() + _chinese_font(staged.source, project.config),
+        "_static/stockbook.js": (TEMPLATES / "site.js").read_bytes(),
         "_static/mathjax/tex-svg-full.js": Path(
             str(distribution("sphinx-mathjax-offline").locate_file(_MATHJAX))
         ).read_bytes(),
     }
-    write_tree(source, static | {"_toc.yml": json.dumps(toc).encode()})
-    work = source.parent
-    _run_sphinx(source, config, PdfBuilder.name, work / "pdf", strict)
+    write_tree(staged.source, static | {"_toc.yml": json.dumps(staged.toc).encode()})
+
+    def judge(warnings: str) -> None:
+        found = staged.faults + origins.faults(warnings, staged.source, shown(project.root / "book"), staged.origins)
+        if strict and found:
+            raise InputError(*found)
+
     with ThreadPoolExecutor(1) as beside:  # Typst needs no Python, so it runs while the site is written
-        setting = beside.submit(compile_pdf, work / "pdf", pdf)
-        _run_sphinx(source, config, "html", site, strict)
-        setting.result()
+        printing = None
+        if {"pdf", "word"} & set(outputs):
+            builder, warnings = _run_sphinx(staged, project.config, PrintBuilder.name, folder / "print")
+            cover = f"{project.config['title']}{project.config['author']}"
+            fonts, lacking = fonts_for([*builder.characters, *cover], folder / "fonts")
+            for character in sorted(lacking & builder.characters.keys()) if "pdf" in outputs else ():
+                problem = (
+                    f"no font on this machine has the character '{character}' for the PDF. Install one, or replace it"
+                )
+                warnings += f"{builder.characters[character]}: WARNING: {problem}\n"
+            judge(warnings)
+            printing = beside.submit(_print, builder, fonts, staged.chapters, project, folder, outputs)
+        if "html" in outputs:
+            judge(_run_sphinx(staged, project.config, "html", folder / "html")[1])
+        if printing:
+            printing.result()
 
 
-def _run_sphinx(source: Path, config: dict[str, Any], builder: str, output: Path, strict: bool) -> None:
-    warnings, doctrees = io.StringIO(), source.parent / "doctrees"
+def _print(
+    builder: PrintBuilder,
+    fonts: list[str],
+    chapters: list[str],
+    project: Project,
+    folder: Path,
+    outputs: Collection[str],
+) -> None:
+    config, pictures = project.config, Path(builder.outdir)
+    book = whole_book(builder.pages, config["title"], config["author"], say("book.season", season=config["season"]))
+    if "pdf" in outputs:
+        write_pdf(book, pictures, fonts, folder / "book.pdf")
+    if "word" in outputs:
+        volumes = {f"word/{page.name}": one_chapter(page, book) for page in builder.pages if page.name in chapters}
+        drawn, template = bitmaps(book, pictures, fonts), read_template(project)
+        (folder / "word").mkdir()
+        for name, volume in (volumes | {"book": book}).items():
+            (folder / f"{name}.docx").write_bytes(as_word(volume, drawn, template))
+
+
+def _run_sphinx(staged: Staged, config: dict[str, Any], builder: str, output: Path) -> tuple[Any, str]:
+    """The builder, and its warnings."""
+    warnings, source = io.StringIO(), staged.source
     try:
-        with patch_docutils(str(source)), docutils_namespace(), contextlib.redirect_stdout(io.StringIO()):
-            Sphinx(source, None, output, doctrees, builder, _settings(source, config), None, warnings).build()
+        with (
+            patch_docutils(str(source)),
+            docutils_namespace(),
+            prices_kept(),
+            contextlib.redirect_stdout(io.StringIO()),
+        ):
+            app = Sphinx(
+                source, None, output, source.parent / "doctrees", builder, _settings(staged, config), None, warnings
+            )
+            app.build()
     except SphinxError as error:
         raise BuildError(f"The book could not be typeset: {error}. Check _config.yml and _toc.yml.") from None
-    if strict and (text := re.sub(r"\x1b\[[0-9;]*m", "", warnings.getvalue()).strip()):
-        raise BuildError(f"The book's pages have faults:\n{text.replace(str(source), 'book')}")
+    return app.builder, warnings.getvalue()
 
 
-def _settings(source: Path, config: dict[str, Any]) -> dict[str, Any]:
-    given = {key: value for key, value in config.items() if key != "season"}
+def _settings(staged: Staged, config: dict[str, Any]) -> dict[str, Any]:
+    source, given = staged.source, {key: value for key, value in config.items() if key not in OWN_KEYS}
     if bibliographies := [path.name for path in sorted(source.glob("*.bib"))]:
         given = {"bibtex_bibfiles": bibliographies, "bibtex_reference_style": "author_year"} | given
     given["execute"] = {"execute_notebooks": "off"}
@@ -75,7 +146,10 @@ def _settings(source: Path, config: dict[str, Any]) -> dict[str, Any]:
         settings["html_theme_options"].get("extra_footer") or ""
     ) + f"<p>{season}</p>"
     settings["html_theme_options"].setdefault("logo", {}).setdefault("text", html.escape(config["title"]))
-    mime_types = [*PICTURES, "text/markdown", "text/plain"]
+    # Of the forms that a cell's output has, print takes the one that the site takes.
+    overrides = list(settings.get("nb_mime_priority_overrides", []))
+    overrides += [(PrintBuilder.name, form, rank) for rank, form in enumerate(get_mime_priority("html", overrides))]
+    settings = {"nb_render_markdown_format": "myst"} | settings
     return {key: value for key, value in settings.items() if not key.startswith(("comments_", "latex_"))} | {
         "project": config["title"],
         "html_title": config["title"],
@@ -85,26 +159,23 @@ def _settings(source: Path, config: dict[str, Any]) -> dict[str, Any]:
         "html_copy_source": False,
         "html_use_index": False,
         "external_toc_path": "_toc.yml",
-        "exclude_patterns": ["_blocks", "_static"],
+        "exclude_patterns": ["_blocks", "_static", *map(glob.escape, staged.fragments)],
         # Jupyter Book lists every script in _static, which would load MathJax twice.
         "html_js_files": [name for name in settings.get("html_js_files", []) if "mathjax" not in str(name)],
         "mathjax_path": "mathjax/tex-svg-full.js",
         "smartquotes": False,
-        "numfig_format": {"figure": "Figure %s", "table": "Table %s"},
-        "nb_mime_priority_overrides": [(PdfBuilder.name, kind, 10 + rank) for rank, kind in enumerate(mime_types)],
-        "stockbook_cover": {
-            "title": config["title"],
-            "author": config["author"],
-            "season": season,
-            "contents": say("book.contents"),
-        },
+        "numfig_format": {kind: say(f"book.{name}", number="%s") for kind, name in _NUMBERED.items()},
+        "nb_mime_priority_overrides": overrides,
+        "suppress_warnings": [*settings.get("suppress_warnings", []), "myst.strikethrough"],  # print has it too
+        "stockbook_labels": staged.labels,
+        "stockbook_offered": staged.offered,
     }
 
 
 def _chinese_font(source: Path, config: dict[str, Any]) -> bytes:
     """Gives the site the few Chinese characters that it uses, for readers whose machine has no such font."""
     pages = [path for suffix in ("md", "ipynb", "json") for path in source.rglob(f"*.{suffix}")]
-    text = "".join([config["title"], config["author"], *(path.read_text(encoding="utf-8") for path in pages)])
+    text = "".join([config["title"], config["author"], *(path.read_text("utf-8", "replace") for path in pages)])
     wanted = set(re.findall("[\u2e80-\ud7ff\uff00-\uffef]", text))
     if not wanted:
         return b""

@@ -7,24 +7,29 @@ import os
 import shutil
 import sys
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from stockbook.errors import BuildError
+from stockbook.inputs.files import shown
+
 log = logging.getLogger("stockbook")
 _AT_WORKING_FOLDER, _EXCHANGE = -100, 2
+_OPENED = (".csv", ".docx", ".nc", ".pdf")
 
 
 def write_atomically(path: Path, content: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
-    with partial.open("wb") as file:
+    unfinished = path.with_name(f".{path.name}.partial")
+    with unfinished.open("wb") as file:
         file.write(content)
         file.flush()
         os.fsync(file.fileno())
-    partial.replace(path)
+    unfinished.replace(path)
 
 
 def write_tree(folder: Path, files: Mapping[str, bytes]) -> None:
@@ -54,21 +59,57 @@ def _aside(path: Path) -> Path:
     return path.with_name(f".{path.name}.previous")
 
 
-def replace_folder(new: Path, path: Path) -> None:
-    """In one step on Linux and macOS. Elsewhere in two, between which `recover_folder` restores the old one."""
-    if path.exists() and _exchange(new, path):
-        shutil.rmtree(new)
-        return
-    if path.exists():
-        path.rename(_aside(path))
-    new.rename(path)
-    recover_folder(path)
+def replace_together(new: Path, folder: Path, names: Sequence[str]) -> None:
+    """Moves each of `names` from `new` into `folder`, or none of them if one cannot be replaced.
+
+    On Linux and macOS each changes in one step. Elsewhere it takes two, between which `recover` restores the old one.
+    """
+    for name in names:
+        if held := _open_elsewhere(folder / name):
+            raise BuildError(_held_message(held))
+    undo: list[Callable[[], object]] = []
+    try:
+        for name in names:
+            made, path = new / name, folder / name
+            if path.exists() and _exchange(made, path):
+                undo.append(partial(_exchange, made, path))
+                continue
+            for source, target in [(path, _aside(path)), (made, path)] if path.exists() else [(made, path)]:
+                source.rename(target)
+                undo.append(partial(target.rename, source))
+    except BaseException as error:
+        for step in reversed(undo):
+            step()
+        if isinstance(error, PermissionError):
+            raise BuildError(_held_message(_open_elsewhere(path) or path)) from None
+        raise
+    for name in names:
+        recover(folder / name)
 
 
-def recover_folder(path: Path) -> None:
-    if _aside(path).exists() and not path.exists():
-        _aside(path).rename(path)
-    shutil.rmtree(_aside(path), ignore_errors=True)
+def _held_message(path: Path) -> str:
+    what = "this folder, or a file in it, is" if path.is_dir() else "this file is"
+    return f"{shown(path)}: {what} open in another program. Close it, and build again. The last good book is unchanged."
+
+
+def _open_elsewhere(path: Path) -> Path | None:
+    """Windows lets no one else write to a file that Word, Excel or a PDF viewer has open."""
+    for file in [path, *sorted(path.rglob("*"))]:
+        if file.suffix in _OPENED and not file.name.startswith("~") and file.is_file() and os.access(file, os.W_OK):
+            try:
+                file.open("r+b").close()
+            except PermissionError:
+                return file
+    return None
+
+
+def recover(path: Path) -> None:
+    aside = _aside(path)
+    if aside.exists() and not path.exists():
+        aside.rename(path)
+    if aside.is_file():
+        aside.unlink()
+    shutil.rmtree(aside, ignore_errors=True)
 
 
 def _exchange(a: Path, b: Path) -> bool:

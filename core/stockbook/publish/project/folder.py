@@ -18,6 +18,7 @@ TEMPLATES = PACKAGE / "templates"
 SHIPPED = PACKAGE / "shipped" if (PACKAGE / "shipped").is_dir() else PACKAGE.parents[1]
 PAGE_SUFFIXES = (".md", ".ipynb")
 RESERVED = ("index", "search", "genindex", "summary", "methods", "references", "record")
+OWN_KEYS = ("season", "word_template")
 _JUPYTER_BOOK_KEYS = (
     *("copyright", "logo", "exclude_patterns", "only_build_toc_files", "execute", "parse", "html", "latex"),
     *(
@@ -77,7 +78,7 @@ class Project:
         """_config.yml, with its title, author and season checked."""
         document, faults = self.document("_config.yml"), Faults()
         values = dict(document.values)
-        known = ("title", "author", "season", *_JUPYTER_BOOK_KEYS)
+        known = ("title", "author", *OWN_KEYS, *_JUPYTER_BOOK_KEYS)
         for key in values:
             if key not in known:
                 faults.add(document.fault((key,), f"unknown key. {suggest(key, known)}"))

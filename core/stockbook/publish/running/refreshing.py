@@ -21,10 +21,11 @@ from stockbook.publish.project.disk import unzipped, write_atomically, zipped
 from stockbook.publish.project.season import Season
 from stockbook.publish.running.chapters import Chapter, Failures
 from stockbook.publish.running.jobs import ChapterJob, FitJob, Outcome, perform
-from stockbook.publish.running.notebooks import code_cells
+from stockbook.publish.running.notebooks import RUNNING_TAGS, code_cells
 
 log = logging.getLogger("stockbook")
 FITS = "fits/"
+_UNREAD = (".bib", ".docx", ".dotx")  # files in book/ that no notebook needs
 
 
 class _Refresh:
@@ -86,7 +87,9 @@ class _Refresh:
 def _key(chapter: Chapter, assets: str, season: Season | None) -> str:
     """Prose is no part of it, so editing that runs nothing."""
     closed = season and chapter.id in season.manifest["assessments"] and json.dumps(season.manifest["files"])
-    return digest(chapter.assessment.key, closed or "", assets, *(cell.source for cell in code_cells(chapter.notebook)))
+    cells = code_cells(chapter.notebook)
+    tags = [[tag for tag in RUNNING_TAGS if tag in cell.metadata.get("tags", [])] for cell in cells]
+    return digest(chapter.assessment.key, closed or "", assets, repr(tags), *(cell.source for cell in cells))
 
 
 def _is_cached(path: Path, key: str) -> bool:
@@ -100,7 +103,7 @@ def _is_cached(path: Path, key: str) -> bool:
 def refresh(
     chapters: list[Chapter], assets: dict[str, bytes], season: Season | None, scheduler: str | None
 ) -> Failures:
-    read_by_code = digest(*(part for item in assets.items() if not item[0].endswith(".bib") for part in item))
+    read_by_code = digest(*(part for item in assets.items() if not item[0].endswith(_UNREAD) for part in item))
     keys = {chapter.id: _key(chapter, read_by_code, season) for chapter in chapters}
     stale = [chapter for chapter in chapters if not _is_cached(chapter.cache, keys[chapter.id])]
     failures: Failures = {}
