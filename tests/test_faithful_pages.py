@@ -83,7 +83,8 @@ def test_the_printed_pages_have_the_site_s_text_and_numbers_in_order(build, site
         for expected in piece.split():
             place = printed.index(expected, place) + len(expected)
     for mark, note in notes.items():
-        assert re.search(rf"(?<!\d){mark} ?{re.escape(note.split()[0])}", text), mark
+        # LibreOffice prints twice, at the foot of the page, a mark that is written out and not counted.
+        assert re.search(rf"(?<!\d){mark}{'' if form == 'pdf' else '{1,2}'} ?{re.escape(note.split()[0])}", text), mark
     assert list(notes) == ["1", "2", "7", "3"]
     for listed in ("3. Third 4. Fourth", "1. deepest 5. Fifth", "b. lettered c. unclosed"):
         assert listed in text

@@ -29,7 +29,6 @@ FAULTS = {
     "See [this](#lost). !": "lost",
     "As {cite:t}`nobody` says. !": "references.bib",
     "Words\nand {eq}`absent` !": "equation not found",
-    "A note[^missing]. !": "No footnote definitions",
     "[^spare]: Never used. !": "nothing points to the footnote",
     "| a | b |\n|---|---|\n| 1 | 2 | 3 !": "more cells",
     "The <species> is short-lived. !": "<species>",

@@ -14,7 +14,6 @@ _FIXES = {
     "could not find bibtex key": "Correct it, or add it to book/references.bib.",
     "image file not readable": "Put the picture in book/, and check its name.",
     "duplicate label": "Rename one of the two.",
-    "No footnote definitions": "Add its text on a line that starts with the same mark and a colon.",
     "Unknown directive type": "Check its spelling.",
     "Unknown interpreted text role": "Check its spelling.",
 }

@@ -52,10 +52,8 @@ _LIST_STYLES = {"a": "loweralpha", "A": "upperalpha", "i": "lowerroman", "I": "u
 _FIX = f"Remove it, or put it in a ```{{div}} {SITE_ONLY} block, or tag its cell {SITE_ONLY}."
 
 
-class HtmlError(UnprintableError):
-    def __init__(self, tag: Tag, what: str) -> None:
-        self.tag = f"<{tag.name}"
-        super().__init__(f"the PDF and Word cannot show {what} ('{self.tag}>'). {_FIX}")
+def _refusal(tag: Tag, what: str) -> UnprintableError:
+    return UnprintableError(f"the PDF and Word cannot show {what} ('<{tag.name}>'). {_FIX}")
 
 
 def _declarations(text: str) -> dict[str, str]:
@@ -85,6 +83,7 @@ class HtmlReader:
         link: Callable[[str, list[Piece]], list[Piece]],
     ) -> None:
         self.page, self.text, self.hole, self.link = page, text, hole, link
+        self.refused: list[tuple[str, UnprintableError]] = []  # each with the name of its tag
         self.styles: dict[int, dict[str, str]] = {}  # from style sheets, by the identity of each tag
 
     def read(self, source: str, look: Look) -> list[Piece]:
@@ -92,7 +91,7 @@ class HtmlReader:
         for sheet in soup.find_all("style"):
             for selector, body in re.findall(r"([^{}]+)\{([^{}]*)\}", re.sub(r"(?s)/\*.*?\*/", "", sheet.text)):
                 if "content" in _declarations(body):
-                    raise HtmlError(sheet, "a style sheet that adds text")
+                    self.refused.append((sheet.name, _refusal(sheet, "a style sheet that adds text")))
                 try:
                     for tag in soup.select(selector):
                         self.styles.setdefault(id(tag), {}).update(_declarations(body))
@@ -104,6 +103,13 @@ class HtmlReader:
         return [piece for child in tag.children for piece in self.element(child, look)]
 
     def element(self, tag: Any, look: Look) -> list[Piece]:
+        try:
+            return self.pieces(tag, look)
+        except UnprintableError as error:
+            self.refused.append((tag.name, error))
+            return []
+
+    def pieces(self, tag: Any, look: Look) -> list[Piece]:
         if isinstance(tag, NavigableString):
             return [] if isinstance(tag, PreformattedString) else [self.text(str(tag), look)]
         if tag.name in ("style", "meta") or SITE_ONLY in tag.get_attribute_list("class"):
@@ -124,7 +130,7 @@ class HtmlReader:
             return [*pieces, *as_blocks(self.children(tag, look), look.align, "label")]
         if method := getattr(self, f"on_{tag.name}", None):
             return pieces + method(tag, look)
-        raise HtmlError(tag, "this HTML")
+        raise _refusal(tag, "this HTML")
 
     def style(self, tag: Tag) -> dict[str, str]:
         old = {"text-align": tag.get("align"), "color": tag.get("color"), "background-color": tag.get("bgcolor")}
@@ -136,7 +142,7 @@ class HtmlReader:
     def look(self, tag: Tag, look: Look) -> Look:
         style = self.style(tag)
         if tag.has_attr("hidden") or style.get("display") == "none" or style.get("visibility") == "hidden":
-            raise HtmlError(tag, "hidden HTML, which anyone could read in the site's files")
+            raise _refusal(tag, "hidden HTML, which anyone could read in the site's files")
         marks = [mark for name, (value, mark) in _STYLE_MARKS.items() if re.search(value, style.get(name, ""))]
         marks += ["underline"] if "underline" in style.get("text-decoration", "") else []
         marks += ["sub"] if style.get("vertical-align") == "sub" else []
@@ -167,12 +173,12 @@ class HtmlReader:
 
     def on_input(self, tag: Tag, look: Look) -> list[Piece]:
         if tag.get("type") != "checkbox":
-            raise HtmlError(tag, "a form")
+            raise _refusal(tag, "a form")
         return [self.text("☑" if tag.has_attr("checked") else "☐", look)]
 
     def on_pre(self, tag: Tag, look: Look) -> list[Piece]:
         if inner := tag.find(["sup", "sub", HOLE]):
-            raise HtmlError(inner if inner.name != HOLE else tag, "formatting within preformatted text")
+            raise _refusal(inner if inner.name != HOLE else tag, "formatting within preformatted text")
         for line_break in tag.find_all("br"):
             line_break.replace_with("\n")
         return [Code(tag.get_text().strip("\n"))]
@@ -192,7 +198,7 @@ class HtmlReader:
 
     def on_ul(self, tag: Tag, look: Look) -> list[Piece]:
         if tag.has_attr("reversed") or tag.find("li", value=True, recursive=False):
-            raise HtmlError(tag, "a list with numbers of its own")
+            raise _refusal(tag, "a list with numbers of its own")
         items: list[Any] = []
         for child in tag.children:
             blocks = as_blocks(self.element(child, look))

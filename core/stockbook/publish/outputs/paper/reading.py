@@ -15,7 +15,7 @@ from sphinx.util import logging
 
 from stockbook.publish.outputs.paper import columns
 from stockbook.publish.outputs.paper.formulas import mathml
-from stockbook.publish.outputs.paper.html import HOLE, SITE_ONLY, HtmlError, HtmlReader
+from stockbook.publish.outputs.paper.html import HOLE, SITE_ONLY, HtmlReader
 from stockbook.publish.outputs.paper.pictures import picture
 from stockbook.publish.outputs.paper.pieces import (
     TONES,
@@ -133,13 +133,14 @@ class PageReader:
         parts = [node.astext() if raw[n] else f'<{HOLE} n="{n}"></{HOLE}>' for n, node in enumerate(siblings)]
         reader = HtmlReader(self.name, self.text, lambda n, look: self.read(siblings[n], look), self.link)
         self.node = siblings[raw.index(True)]
-        try:
-            return reader.read(_CONTROL.sub("", "".join(parts)), look)
-        except UnprintableError as error:
-            quoted = error.tag if isinstance(error, HtmlError) else "<table"
-            found = (node for node, part in zip(siblings, parts) if quoted in part.lower())
-            log.warning("%s", error, location=_location(next(found, siblings[raw.index(True)])))
-            return []
+        pieces = reader.read(_CONTROL.sub("", "".join(parts)), look)
+        for tag, error in reader.refused:
+            # Of several tags of that name, the fault is likeliest in one with a style.
+            found = sorted(
+                (n for n, part in enumerate(parts) if f"<{tag}" in part.lower()), key=lambda n: "style" not in parts[n]
+            )
+            log.warning("%s", error, location=_location(siblings[found[0] if found else raw.index(True)]))
+        return pieces
 
     def text(self, text: str, look: Look) -> Text:
         return Text(re.sub(r"[ \t\r\n]+", " ", self.printable(text)), look)
