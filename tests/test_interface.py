@@ -36,6 +36,7 @@ def test_the_commands_and_their_flags():
         "check": ["path"],
         "init": ["dir", "--empty"],
         "new": ["id", "--model"],
+        "import": ["paths"],
         "close-season": ["dir"],
         "serve": ["dir", "--port"],
     }

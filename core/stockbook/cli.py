@@ -80,6 +80,13 @@ def _new(options: argparse.Namespace) -> None:
     print("Put your data in place of the simulated data, edit the parameter file, and run: stockbook build")
 
 
+def _import(options: argparse.Namespace) -> None:
+    from stockbook.publish.importing.command import import_files
+    from stockbook.publish.importing.telling import report
+
+    print(report(import_files(Project.at(Path()), options.paths)))
+
+
 def _close_season(options: argparse.Namespace) -> None:
     from stockbook.publish.seasons import close_season
 
@@ -107,6 +114,11 @@ def parser() -> argparse.ArgumentParser:
         ("check", _check, "list every fault, or show how one file's data were read; fit nothing"),
         ("init", _init, "start a book project"),
         ("new", _new, "add a stock to the project in this folder"),
+        (
+            "import",
+            _import,
+            "add stocks to the project in this folder from JABBA's, SPiCT's or CMSY's files, or any table",
+        ),
         ("close-season", _close_season, "freeze this season's inputs and results, and open the next"),
         ("serve", _serve, "show the site on this machine, and rebuild it on a change"),
     ):
@@ -127,6 +139,7 @@ def parser() -> argparse.ArgumentParser:
     sub["init"].add_argument("--empty", action="store_true", help="leave out the shipped assessments")
     sub["new"].add_argument("id", metavar="ID", help="a short name, used for the files")
     sub["new"].add_argument("--model", metavar="KIND", required=True, help=", ".join(KINDS))
+    sub["import"].add_argument("paths", metavar="PATH", type=Path, nargs="+", help="data files, or folders of them")
     sub["serve"].add_argument("--port", type=int, default=8000, help="default: 8000; 0 picks a free one")
     return top
 

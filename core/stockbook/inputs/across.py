@@ -12,7 +12,7 @@ from stockbook.inputs.files import DataFiles, shown
 from stockbook.inputs.grid import Cell, Grid, as_text, fold
 from stockbook.inputs.header import Header, Top, holds_words_only, matches, no_column, only_sheet, tops
 from stockbook.inputs.numbers import meanings
-from stockbook.inputs.selection import STOCK_HEADERS, label_of
+from stockbook.inputs.selection import label_of
 from stockbook.inputs.source import TableFile, conditions
 from stockbook.inputs.table import grids_of, rows_under
 from stockbook.inputs.years import parse_year, period, undressed, years_named
@@ -107,7 +107,7 @@ def find_across(
     elif len(found) > 1:
         found = [one for one in found if _spells(one, [*labels, *columns], all_text=True)] or found
     only_sheet([grid.name for grid, *_ in found], shown(files.path(sources[0].file)))
-    return _read(*found[0], sources, labels)
+    return read_across(*found[0], sources, labels)
 
 
 def _spells(found: tuple[Grid, Top, int], names: list[str], all_text: bool = False) -> bool:
@@ -118,7 +118,8 @@ def _spells(found: tuple[Grid, Top, int], names: list[str], all_text: bool = Fal
     return not lacking
 
 
-def _read(grid: Grid, top: Top, at: int, sources: Sequence[TableFile], labels: Sequence[str]) -> Across:
+def read_across(grid: Grid, top: Top, at: int, sources: Sequence[TableFile], labels: Sequence[str]) -> Across:
+    """`top[at]` is the row of years."""
     number, cells = top[at]
     places = year_places(cells)
     above, below = (
@@ -142,11 +143,12 @@ def _read(grid: Grid, top: Top, at: int, sources: Sequence[TableFile], labels: S
     main: list[Cell] = [name or "-" if place <= max(years) else name for place, name in enumerate(names)]
     header = Header(grid, number, main, [main])
     needed = [*labels, *(column for source in sources for column in conditions(source.where))]
-    for column in [*needed, *(column for source in sources for column in source.inherited), *STOCK_HEADERS]:
-        if len(same := matches(list(labelled), column)) == 1:
-            labelled[column] = list(labelled.values())[same[0]]
+    own = dict(labelled)
+    for column in [*needed, *(column for source in sources for column in source.inherited)]:
+        if len(same := matches(list(own), column)) == 1:
+            labelled[column] = list(own.values())[same[0]]
         elif column in needed:
-            raise InputError(no_column(column, f"{grid.name}, row {number}", list(labelled)))
+            raise InputError(no_column(column, f"{grid.name}, row {number}", list(own)))
     wide = rows_under(header, sources[0], {str(place): place for place in years}, labelled, across=True)
     wide.headers |= {name: names[place] or name for name, place in labelled.items()}
     return Across(wide, {str(place): year for place, year in years.items()})

@@ -97,6 +97,8 @@ class Spread(Placed):
     """The column of its upper limits."""
     level: float = Field(0.95, ge=0.5, lt=1)
     """The share that the interval covers."""
+    if_blank: float | None = Field(None, gt=0, le=3)
+    """The CV of a year in which the index has a value, but this has none. Without it, such a year is refused."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:

@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 from collections.abc import Iterator
 from copy import copy
 from fnmatch import fnmatchcase
@@ -23,7 +24,12 @@ _CODE_PAGES = ["gbk", "cp1252", "gb18030", "cp950", "cp932", "cp949", "cp1251", 
 def decodings(content: bytes) -> Iterator[str]:
     """Each text that `content` may be, likeliest first. Only legacy code pages give more than one."""
     marked = _unicode_encoding(content)
-    for name in [marked, *(_CODE_PAGES if marked == "utf-8" else [])]:
+    pages = _CODE_PAGES if marked == "utf-8" else []
+    # Chinese has two high bytes to a character, and a Western accent or dash has one.
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", content[:1_000_000])] if pages else []
+    if 2 * runs.count(1) > len(runs):
+        pages = sorted(pages, key=lambda page: page != "cp1252")
+    for name in [marked, *pages]:
         try:
             text = content.decode(name)
         except UnicodeError:

@@ -24,6 +24,7 @@ class Grid:
     name: str
     delimiter: str | None
     rows: Callable[[], Iterator[tuple[int, list[Any]]]]
+    sheet: str | None = None
 
 
 def fold(header: Cell) -> str:
@@ -92,4 +93,4 @@ def _sheets(content: bytes, name: str, wanted: str | None) -> Iterator[Grid]:
         raise InputError(Unfound.of(str(wanted), fault))
     for title in chosen:
         label = f"{name}, sheet '{title}'"
-        yield Grid(label, None, partial(_limited, sheets[title], label))
+        yield Grid(label, None, partial(_limited, sheets[title], label), title)

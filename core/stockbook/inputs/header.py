@@ -28,13 +28,18 @@ def is_total(label: Cell) -> bool:
 
 
 def matches(header: Sequence[Cell], column: str) -> list[int]:
-    """Where `column` is: by its folded spelling. Case tells only one-letter names apart, such as f and F."""
+    """Where `column` is: by its folded spelling. Case tells only one-letter names apart, such as f and F.
+
+    A column with no header is called by its position, as in "column 1".
+    """
     folded = [fold(cell) for cell in header]
     wanted = fold(column)
     same = [i for i, cell in enumerate(folded) if cell == wanted]
     exact = [i for i in same if as_text(header[i]) == column]
     if same:
         return exact if len(same) > 1 and len(column) == 1 and exact else same
+    if (counted := re.fullmatch(r"column([1-9][0-9]{0,3})", wanted)) and int(counted[1]) <= len(folded):
+        return [] if folded[int(counted[1]) - 1] else [int(counted[1]) - 1]
     return [i for i, cell in enumerate(folded) if cell in YEAR_HEADERS] if wanted == "year" else []
 
 
@@ -76,7 +81,7 @@ class Header:
         own = as_text(self.main[place]) if place < len(self.main) else ""
         if own and self.find(own) == [place] and not self._heads_a_group(place):
             return own
-        return " / ".join(self.paths[place])
+        return " / ".join(self.paths[place]) or f"column {place + 1}"
 
     @cached_property
     def _named(self) -> dict[str, list[tuple[int, list[str]]]]:
@@ -99,7 +104,11 @@ class Header:
         return totals if len(totals) == 1 else list(dict.fromkeys(place for place, _ in found))
 
     def _heads_a_group(self, place: int) -> bool:
-        if self.level + 1 == len(self.rows) or (place + 1 < len(self.main) and as_text(self.main[place + 1])):
+        if (
+            not as_text(self.main[place])
+            or self.level + 1 == len(self.rows)
+            or (place + 1 < len(self.main) and as_text(self.main[place + 1]))
+        ):
             return False
         below = [as_text(cell) for cell in self.rows[self.level + 1][place : place + 2]]
         return len(below) == 2 and all(below) and not in_tonnes(below[0].strip("()[]"))

@@ -34,8 +34,8 @@ def explain(files: DataFiles, table: Table, year: str, dated: list[tuple[str, in
     searched = set(years[:: max(len(dated) // _MOST_ROWS, 1)])
     positions = [i for i, (_, found) in enumerate(dated) if found in searched]
     columns = _other_columns(files, table, positions)
-    telling = _telling([dated[i] for i in positions], columns, several=bool(others))
-    fix = _fix({name: columns[name] for name in telling}, has_catch) if telling else "Keep one row for each year."
+    apart = telling([dated[i] for i in positions], columns, several=bool(others))
+    fix = _fix({name: columns[name] for name in apart}, has_catch) if apart else "Keep one row for each year."
     return table.fault(first, year, f"{problem} {fix}")
 
 
@@ -48,8 +48,8 @@ def explain_lengths(files: DataFiles, table: Table, column: str, keys: list[tupl
     if keys[0][1]:
         columns = {name: cells for name, cells in columns.items() if name not in table.headers.values()}
     fix = "Add them up."
-    if telling := _telling(keys, columns, several=len(again) > 1):
-        labels = {name: list(dict.fromkeys(map(label_of, columns[name]))) for name in telling}
+    if apart := telling(keys, columns, several=len(again) > 1):
+        labels = {name: list(dict.fromkeys(map(label_of, columns[name]))) for name in apart}
         line = ", ".join(f"{quoted(name)}: {quoted(values[0])}" for name, values in labels.items())
         fix = (
             f"{_found(labels)} Pick the rows that you mean with a line such as 'where: {{{line}}}'. "
@@ -81,29 +81,38 @@ def _other_columns(files: DataFiles, table: Table, positions: list[int]) -> dict
     return {name: filled_down(cells) or cells for name, cells in columns.items()}
 
 
-def _is_named_as_a_label(name: str) -> bool:
+def names_stocks(header: str) -> bool:
+    return bool(_STOCKS.search(fold(header))) and not re.search("biomass|number|size|status", fold(header))
+
+
+def names_parts(header: str) -> bool:
+    """Whether its rows are likely to be parts of one catch, such as fleets or months."""
+    return bool(_PARTS.search(fold(header)) or _TIMES.search(fold(header)))
+
+
+def names_labels(name: str) -> bool:
     return any(pattern.search(fold(name)) for pattern in (_STOCKS, _PARTS, _TIMES, _OTHER_NAMES))
 
 
-def _telling(keys: Sequence[Hashable], columns: dict[str, list[Cell]], several: bool) -> list[str]:
+def telling(keys: Sequence[Hashable], columns: dict[str, list[Cell]], several: bool) -> list[str]:
     """The fewest columns of labels that leave no row like another. Measurements would do so too, and do not count."""
     candidates = {}
     for name, cells in columns.items():
         distinct = set(cells)
         numbers = [found["point"] for cell in distinct if "point" in (found := meanings(cell))]
         few = 2 * len(distinct) <= len(cells) and several
-        codes = few and (_is_named_as_a_label(name) or all(number.is_integer() for number in numbers))
+        codes = few and (names_labels(name) or all(number.is_integer() for number in numbers))
         if codes or 2 * len(numbers) < len(distinct):
             candidates[name] = cells
     chosen: list[str] = []
     # The stock comes first, even if an index's code would do: the index must be of the same stock as the catch.
-    for name in [name for name in candidates if _STOCKS.search(fold(name)) and len(set(candidates[name])) > 1][:1]:
+    for name in [name for name in candidates if names_stocks(name) and len(set(candidates[name])) > 1][:1]:
         if len(set(zip(keys, candidates[name]))) > len(set(keys)):
             chosen.append(name)
             keys = list(zip(keys, candidates[name]))
     while len(set(keys)) < len(keys) and len(chosen) < 4:
         scores = {
-            name: (len(set(zip(keys, cells))), _is_named_as_a_label(name), -len(set(cells)))
+            name: (len(set(zip(keys, cells))), names_labels(name), -len(set(cells)))
             for name, cells in candidates.items()
         }
         best = max(scores, key=lambda name: scores[name], default=None)
@@ -116,7 +125,7 @@ def _telling(keys: Sequence[Hashable], columns: dict[str, list[Cell]], several: 
 
 def _fix(columns: dict[str, list[Cell]], has_catch: bool) -> str:
     labels = {name: list(dict.fromkeys(map(label_of, cells))) for name, cells in columns.items()}
-    parts = [name for name in labels if not _STOCKS.search(fold(name))]
+    parts = [name for name in labels if not names_stocks(name)]
     # Picking one fleet or one month would leave out most of the catch.
     added = [name for name in parts if _TIMES.search(fold(name)) or (has_catch and _PARTS.search(fold(name)))]
     picked = [name for name in labels if name not in added]

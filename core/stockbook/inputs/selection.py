@@ -88,8 +88,8 @@ def pooled(table: Table, named: list[str]) -> list[Term]:
     """A note if the rows are of several stocks or species, and neither `where` nor `named` says so."""
     known = {fold(column) for column in (*table.where, *named)}
     notes = []
-    for column in STOCK_HEADERS:
-        if column in table.labels and fold(column) not in known:
+    for column in {fold(name): name for name in table.labels}.values():
+        if fold(column) in map(fold, STOCK_HEADERS) and fold(column) not in known:
             labels = sorted({label_of(cell) for cell in set(table.labels[column])} - {""})
             if len(labels) > 1:
                 notes.append(Term("pooled", {"column": table.headers[column], "count": len(labels)}))

@@ -7,7 +7,7 @@ import numpy as np
 from stockbook.arrays import Array
 from stockbook.errors import InputError
 from stockbook.inputs.columns import Spread
-from stockbook.inputs.reading import listed_years
+from stockbook.inputs.reading import listed_years, spans
 from stockbook.inputs.source import quoted
 from stockbook.inputs.yearly import Values
 from stockbook.records import Term
@@ -16,7 +16,16 @@ LARGEST_CV = 3
 
 
 def as_cv(spread: Spread, given: list[Values], index: Array, years: Array) -> tuple[Array, list[Term]]:
-    """For `years`, in which the index is `index`. With z the normal quantile of (1 + level) / 2:
+    """For `years`, in which the index is `index`."""
+    cv, notes = _derived(spread, given, index, years)
+    if spread.if_blank and (blank := np.isnan(cv) & ~np.isnan(index)).any():
+        cv[blank] = spread.if_blank
+        notes.append(Term("cv_filled", {"years": spans(years[blank]), "value": spread.if_blank}))
+    return cv, notes
+
+
+def _derived(spread: Spread, given: list[Values], index: Array, years: Array) -> tuple[Array, list[Term]]:
+    """With z the normal quantile of (1 + level) / 2:
 
     from a standard error:                     cv = se / index
     from limits that are even on a log scale:  cv = ln(upper / lower) / (2 z)

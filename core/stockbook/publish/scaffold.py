@@ -38,6 +38,11 @@ def init(folder: Path, empty: bool) -> None:
     write_tree(folder, files | {name: content for name, content in extras.items() if not (folder / name).exists()})
 
 
+def chapter(kind: str, name: str) -> str:
+    """The standard chapter of a kind, for the assessment `name`."""
+    return (TEMPLATES / kind / "chapter.md").read_text(encoding="utf-8").replace("STOCK", name)
+
+
 def new(project: Project, name: str, kind: str) -> list[Path]:
     if kind not in KINDS:
         raise InputError(f"--model: '{kind}' is not a model kind. {suggest(kind, KINDS)}")

@@ -124,5 +124,5 @@ def _check_index(series: Series, position: int, years: Array, earlier: list[str]
         problem = f"'{series.name}' has {present.sum()} values, and a fit needs {FEWEST_OBSERVATIONS}."
         raise SettingError(key, f"{problem} Add years, or leave this index out.")
     if series.cv is not None and (lacking := present & np.isnan(series.cv)).any():
-        problem = f"the index has no CV in {listed_years(years[lacking])}. Give one for every value."
+        problem = f"the index has no CV in {listed_years(years[lacking])}. Give it, or set 'if_blank' under 'cv'."
         raise SettingError(f"{key}.cv", problem)
