@@ -42,7 +42,7 @@ def test_a_season_from_start_to_finish(tmp_path):
     ):
         assert expected in text
     bridge = pd.read_csv(build / "results" / "cod" / "bridge.csv").set_index("step")
-    assert list(bridge.index) == ["closed", "data", "settings"]
+    assert list(bridge.index) == ["closed", "revised", "data", "settings"]
     assert bridge.at["data", "B_Bmsy"] == bridge.at["settings", "B_Bmsy"] != bridge.at["closed", "B_Bmsy"]
     assert bridge.at["settings", "advice_value"] < bridge.at["data", "advice_value"]
     assert "History of advice" in page_text(build, "index")

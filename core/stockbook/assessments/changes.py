@@ -1,16 +1,16 @@
-"""What changed since a closed season, and how much of the change is due to data and how much to settings."""
+"""What changed since a closed season, and how much is due to revised data, added data and settings."""
 
 from dataclasses import dataclass
 
 import pandas as pd
 
 from stockbook.advice.estimates import Row
-from stockbook.assessments.loading import Assessment, from_document
+from stockbook.assessments.loading import Assessment
+from stockbook.assessments.readings import with_readings
 from stockbook.assessments.result import Result, frame, records, select
+from stockbook.assessments.revisions import data_change, same_values, with_old_settings
 from stockbook.assessments.running import Fitter, fit_now
 from stockbook.assessments.settings import BASE, DESCRIPTIVE_KEYS, flattened
-from stockbook.errors import InputError
-from stockbook.inputs.document import Document
 from stockbook.inputs.units import in_tonnes
 
 
@@ -27,28 +27,33 @@ def compare(result: Result, previous: Previous, fit: Fitter = fit_now) -> dict[s
 
     def refitted(assessment: Assessment) -> Row:
         assert result.tabulate
-        return _headline(result.tabulate(fit(assessment, BASE)))
+        return _headline(result.tabulate(with_readings(fit(assessment, BASE), assessment)))
 
     data = _data_changes(previous.tables, result.tables)
     settings = _setting_changes(old, new)
     was, now = _headline(previous.tables), _headline(result.tables)
     factor = _unit_factor(was.get("unit"), now.get("unit"))
     steps = [{"step": "closed"} | _converted(was, factor, now)]
-    new_data = bool(data) or sorted(old.files.contents.values()) != sorted(new.files.contents.values())
+    new_data = bool(data) or not same_values(old, new)
     changed = [row["setting"] for row in settings if not row["setting"].startswith("scenarios.")]
     new_data |= any(key.startswith("data.") and key != "data.source" for key in changed)
     new_settings = any(not key.startswith("data.") for key in changed)
     if not previous.same_code and (new_data or new_settings):
         steps.append({"step": "software"} | _converted(refitted(old), factor, now))
-    if new_data and new_settings:
-        between = _old_settings_new_data(old, new) if factor == 1 else None
-        if between:
-            steps += [{"step": "data"} | refitted(between), {"step": "settings"} | now]
-        else:
-            steps.append({"step": "both"} | now)
+    between = None
+    if new_data and new_settings and factor == 1:
+        between = with_old_settings(old, new, new.document.values.get("data"), new.files)
+    if new_data and new_settings and not between:
+        steps.append({"step": "both"} | now)
+    elif new_data:
+        revised_rows = None if factor == 1 else any(row["change"] != "new" for row in data)
+        change = data_change(old, new, changed, revised_rows)
+        if change.revised:
+            steps.append({"step": "revised", "data": "revised"} | refitted(change.revised))
+        steps.append({"step": "data", "data": change.kind} | (refitted(between) if between else now))
+        steps += [{"step": "settings"} | now] if between else []
     else:
-        unchanged = "none" if previous.same_code else "software"
-        steps.append({"step": "data" if new_data else "settings" if new_settings else unchanged} | now)
+        steps.append({"step": "settings" if new_settings else "none" if previous.same_code else "software"} | now)
     return {
         "data_changes": frame(data, ["series", "role", "year", "change", "old", "new", "unit"]),
         "setting_changes": frame(settings, ["setting", "old", "new"]),
@@ -60,16 +65,6 @@ def compare(result: Result, previous: Previous, fit: Fitter = fit_now) -> dict[s
 def _headline(tables: dict[str, pd.DataFrame]) -> Row:
     row = records(select(tables, "summary", scenario=BASE))[0]
     return {key: value for key, value in row.items() if key != "scenario" and not key.endswith("_text")}
-
-
-def _old_settings_new_data(old: Assessment, new: Assessment) -> Assessment | None:
-    values = {key: value for key, value in old.document.values.items() if key not in ("scenarios", "published")}
-    try:
-        return from_document(
-            new.id, Document(new.document.name, values | {"data": new.document.values.get("data")}), new.files
-        )
-    except InputError:
-        return None
 
 
 def _unit_factor(old: str | None, new: str | None) -> float | None:

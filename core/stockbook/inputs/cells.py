@@ -134,7 +134,7 @@ def _cause(cell: Cell) -> str:
     text = as_text(cell)
     if meanings(cell):
         return f"{len(meanings(cell))} meanings"
-    if text == UNCOMPUTED or text.startswith(("#", "Err:")):
+    if text == UNCOMPUTED or re.match(r"#..|Err:", text):
         return "formula"
     if (found := flag_on(cell)) and meanings(found[1]):
         return "flag"

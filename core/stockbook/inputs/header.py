@@ -198,7 +198,7 @@ def find_header(grids: Iterable[Grid], columns: list[str], name: str) -> Header:
     only_sheet([header.grid.name for header in found], name)
     if found:
         return found[0]
-    if failures and not best[0]:
+    if failures and not (best[0] and tried[0][0].delimiter):
         raise failures[0]
     raise _not_found(*best, columns, name)
 

@@ -80,7 +80,9 @@ def _bridge(rows: pd.DataFrame, printed: Callable[[float], float]) -> Block:
     now = records(rows)[-1]
     comparable = rows["advice_value"].map(printed, na_action="ignore").where(rows["advice_unit"] == now["advice_unit"])
     rows = rows.assign(
-        step=[say(f"seasons.step_{s}", season=now["closed_season"]) for s in rows["step"]],
+        step=[
+            say(f"seasons.step_{row.get('data') or row['step']}", season=now["closed_season"]) for row in records(rows)
+        ],
         advice_change=comparable.diff().round(10),
     )
     fields = [

@@ -46,8 +46,9 @@ def _roles(table: Sketch) -> list[tuple[str, str]]:
     """Each role that the table's name may state, with the rest of the name."""
     stem, found = table.sheet or table.path.stem, []
     for role, words in _ROLES.items():
-        if named := re.fullmatch(rf"(?:{words})(.*)|(.*?)(?:{words})", stem, re.IGNORECASE):
-            found.append((role, (named[1] or named[2] or "").strip(" _.-")))
+        for pattern in (rf"(?:{words})(.*)", rf"(.*?)(?:{words})"):
+            if named := re.fullmatch(pattern, stem, re.IGNORECASE):
+                found.append((role, named[1].strip(" _.-")))
     return found
 
 

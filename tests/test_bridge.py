@@ -1,0 +1,72 @@
+"""Revised values and added data each have their own step between seasons."""
+
+import pandas as pd
+import pytest
+
+import stockbook
+from helpers import one, simulate, write_stock, write_yaml
+from logbooks import simulate_logbook
+from stockbook.assessments.changes import Previous, compare
+from stockbook.report.parts import blocks
+
+TABLE = simulate(years=20)
+OLD = TABLE.iloc[:-1]
+REVISED = TABLE.assign(cpue=TABLE["cpue"].mask(TABLE["year"].between(2005, 2008), TABLE["cpue"] * 0.7))
+
+
+def bridge(old, new):
+    new.tables |= compare(new, Previous(2020, old.assessment, old.tables, same_code=True))
+    return new.tables["bridge"].set_index("step")
+
+
+@pytest.fixture(scope="module")
+def closed(tmp_path_factory):
+    return stockbook.run(write_stock(tmp_path_factory.mktemp("old"), OLD))
+
+
+def test_the_revised_step_is_the_old_years_with_today_s_values(tmp_path, closed):
+    new = stockbook.run(write_stock(tmp_path / "new", REVISED))
+    steps = bridge(closed, new)
+    assert list(steps.index) == ["closed", "revised", "data"]
+    alone = one(stockbook.run(write_stock(tmp_path / "alone", REVISED.iloc[:-1])), "summary")
+    for column in ("year", "B_Bmsy", "advice_value"):
+        assert steps.at["revised", column] == alone[column]
+        assert steps.at["data", column] == one(new, "summary")[column]
+    assert steps.at["revised", "B_Bmsy"] < 0.9 * steps.at["closed", "B_Bmsy"]
+    shown = next(block for block in blocks(new, "changes", "base") if getattr(block, "name", "") == "bridge")
+    assert [row[0] for row in shown.rows[1:]] == ["With revised data for earlier years", "With the newly added data"]
+
+
+@pytest.mark.parametrize(("table", "kind"), [(TABLE, "added"), (REVISED.iloc[:-1], "revised")])
+def test_one_kind_of_change_takes_one_step(tmp_path, closed, table, kind):
+    steps = bridge(closed, stockbook.run(write_stock(tmp_path, table)))
+    assert list(steps["data"].items()) == [("closed", ""), ("data", kind)]
+
+
+def test_an_index_that_arrives_a_year_late_is_added_not_revised(tmp_path):
+    old = stockbook.run(write_stock(tmp_path / "old", OLD.assign(cpue=OLD["cpue"].mask(OLD["year"] == 2008))))
+    assert list(bridge(old, stockbook.run(write_stock(tmp_path / "new", TABLE)))["data"]) == ["", "added"]
+
+
+def test_another_stock_s_rows_are_no_change(tmp_path):
+    def run(name, other):
+        both = pd.concat([OLD.assign(stock="cod"), other.assign(stock="hake")])
+        return stockbook.run(write_stock(tmp_path / name, both, data={"where": {"stock": "cod"}}))
+
+    assert list(bridge(run("old", OLD), run("new", REVISED)).index) == ["closed", "none"]
+
+
+def test_a_logbook_s_revised_rows_and_new_year(tmp_path):
+    def run(name, table):
+        (tmp_path / name).mkdir()
+        table.to_csv(tmp_path / name / "log.csv", index=False)
+        data = {"file": "log.csv", "date": "date", "catch": "catch", "effort": "hours", "factors": ["vessel"]}
+        return stockbook.run(
+            write_yaml(tmp_path / name / "c.yml", {"format": 1, "title": "c", "model": "cpue", "data": data})
+        )
+
+    log = simulate_logbook(900, vessels=6)
+    old = run("old", log[log["date"] < "2025"])
+    assert list(bridge(old, run("added", log)).index) == ["closed", "data"]
+    steps = bridge(old, run("both", log.assign(catch=log["catch"].mask(log["date"].str[:4] == "2024", 1))))
+    assert list(steps["year"].items()) == [("closed", 2024), ("revised", 2024), ("data", 2025)]
