@@ -354,6 +354,42 @@ def test_months_are_not_taken_for_split_years(tmp_path, log):
     assert len(found.base.data.rate) == len(log)
 
 
+LENGTHS = {
+    (year, length): (year - 2005) * (9 - abs(length - 25)) for year in (2008, 2009, 2012) for length in range(20, 31)
+}
+
+
+def lengths(folder, table, layout, **keys):
+    table.to_csv(folder / "l.csv", index=False)
+    binned = {"bin_width": 1} if layout == "fish" else {"bins": "lower-edges"}
+    data = {"lengths": {"file": "l.csv", "layout": layout, "unit": "cm"} | binned | keys}
+    return shapes.load(folder, data, model="data-limited", methods=["lbb"])
+
+
+@pytest.mark.parametrize("layout", ["fish", "long", "wide"])
+def test_split_years_and_stacked_stocks_in_lengths(tmp_path, layout):
+    long = pd.DataFrame(
+        [(f"{y}-{y - 1999:02}", x, n) for (y, x), n in LENGTHS.items()], columns=["year", "length", "count"]
+    )
+    table = {
+        "long": long,
+        "fish": long.loc[long.index.repeat(long["count"]), ["year", "length"]],
+        "wide": long.pivot(index="length", columns="year", values="count").reset_index(),
+    }[layout]
+    both = pd.concat([table.assign(area="east"), table.assign(area="west")])
+    keys = {"where": {"area": "east"}}
+    if layout != "fish":
+        with pytest.raises(InputError, match="The column 'area' tells them apart") as caught:
+            lengths(tmp_path, both, layout)
+        (fault,) = caught.value.faults
+        keys = hint(fault, "where")
+    found = lengths(tmp_path, both, layout, split_year="second", **keys)
+    assert list(found.base.data.lengths.years) == [2009, 2010, 2013]
+    assert list(found.base.data.lengths.counts.ravel()) == list(LENGTHS.values())
+    assert "966 fish, 2008-09 to 2009-10 and 2012-13; from 20 to 30 (cm)" in told(found)
+    assert "2008-09 counts as 2009" in told(found)
+
+
 # Nothing is lost in silence
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from stockbook.arrays import Array
-from stockbook.errors import Faults
+from stockbook.errors import Faults, InputError
 from stockbook.inputs.grid import as_text, fold
 from stockbook.inputs.numbers import clean
 from stockbook.inputs.table import MOST_FAULTS, Table
@@ -73,28 +73,34 @@ def labelled_lengths(table: Table, column: str, single_fish: bool, faults: Fault
     """The lengths, and whether each is MINUS, CLOSED or PLUS. "44+" is 44 and PLUS."""
     cells = table.cells[column] = list(table.cells[column])
     odd = {cell for cell in set(cells) if isinstance(cell, str) and not cell.replace(".", "").isdigit()}
-    ends, unread = np.zeros(len(cells), int), Faults()
+    ends, unread = np.zeros(len(cells), int), dict[str, tuple[str, list[int]]]()
     for i in [i for i, cell in enumerate(cells) if cell in odd]:
         text = clean(as_text(cells[i]))
         plus, minus = _PLUS.fullmatch(text), _MINUS.fullmatch(text)
         if (plus or minus) and single_fish:
             problem = f"'{text}' is not a measured length. Give it, or count all fish by class in a long table."
-            unread.add(table.fault(i, column, problem))
+            unread.setdefault("open", (problem, []))[1].append(i)
         elif found := plus or minus:
             cells[i], ends[i] = found[1] or found[2], PLUS if plus else MINUS
         elif found := _RANGE.fullmatch(text):
             problem = f"'{text}' is a range. Write its lower edge, {found[1]}, and set 'bins: lower-edges'."
-            unread.add(table.fault(i, column, problem))
+            unread.setdefault("range", (problem, []))[1].append(i)
         elif fold(text) in ("total", "sum", "all", "合计"):
-            unread.add(table.fault(i, column, "this row is a total, not a length. Remove it."))
-    unread.raise_any(MOST_FAULTS)
+            unread.setdefault("total", ("this row is a total, not a length. Remove it.", []))[1].append(i)
+    if unread:
+        raise InputError(*(fault for problem, at in unread.values() for fault in table.faults(at, column, problem)))
     return checked_numbers(table, column, faults, blank_allowed=False), ends
 
 
 def checked_numbers(table: Table, column: str, faults: Faults, blank_allowed: bool) -> Array:
     values = table.numbers(column)
-    for i in np.flatnonzero((values < 0) | (np.isnan(values) & (not blank_allowed))):
-        faults.add(table.fault(int(i), column, "this is blank or negative. Correct it, or remove the row."))
+    bad = np.flatnonzero((values < 0) | (np.isnan(values) & (not blank_allowed)))
+    fix = (
+        "Correct it, or declare it under 'missing' if it is a code."
+        if blank_allowed
+        else "Correct it, or remove the row."
+    )
+    faults.found += table.faults(bad, column, f"this is blank or negative. {fix}")
     return values
 
 

@@ -9,17 +9,21 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from stockbook.arrays import Array
 from stockbook.errors import Faults, InputError, SettingError
-from stockbook.inputs import length_rows, limits
-from stockbook.inputs.dates import parse_date
+from stockbook.inputs import length_rows, limits, repeats
+from stockbook.inputs.dates import Dated, not_a_date, parse_date, read_dates
 from stockbook.inputs.files import DataFiles
+from stockbook.inputs.fingerprint import digest
 from stockbook.inputs.grid import Cell, as_text, fold
+from stockbook.inputs.header import is_total
 from stockbook.inputs.length_classes import even_edges, gridded, uneven_edges
 from stockbook.inputs.length_rows import CLOSED, PLUS, LengthType, Records, checked_numbers, labelled_lengths
 from stockbook.inputs.length_samples import Lengths, likely_size, looks_raised
 from stockbook.inputs.numbers import meanings
+from stockbook.inputs.reading import Reading, listed, spans
 from stockbook.inputs.schema import Name, Positive
-from stockbook.inputs.series import parse_year
 from stockbook.inputs.table import MOST_FAULTS, Table, TableFile, read_table
+from stockbook.inputs.years import parse_year, undressed
+from stockbook.records import Term
 
 LengthUnit = Literal["cm", "mm", "in"]
 MILLIMETRES = {"cm": 10.0, "mm": 1.0, "in": 25.4}
@@ -72,6 +76,8 @@ class LengthFile(TableFile):
             raise SettingError("bins", "say whether the lengths are 'midpoints' or 'lower-edges'.")
         if self.uneven and self.bin_width:
             raise SettingError("uneven", "the classes cannot be uneven and have one 'bin_width'. Remove one of them.")
+        if self.layout != "wide" and len(set(map(fold, self._columns()))) < len(self._columns()):
+            raise SettingError("length", "a column has two roles. Give the year, the length and the count one each.")
         return self
 
     @model_validator(mode="after")
@@ -90,12 +96,13 @@ class LengthFile(TableFile):
 
     def read(self, files: DataFiles, unit: LengthUnit, first: int | None = None, last: int | None = None) -> Lengths:
         """In `unit`, and in the life history's type of length. Samples from several dates of a year are added up."""
+        earlier, last = len(files.readings), min(last or 9999, files.horizon("lengths", "lengths"))
         pooled = self._other_columns(files)
-        table, records = self._wide(files) if self.layout == "wide" else self._tall(files)
+        table, records, dated = self._wide(files) if self.layout == "wide" else self._tall(files)
         labels = records.length[records.end == CLOSED] if self.layout == "wide" else None
-        records = records.where(
-            (records.year >= (first or 0)) & (records.year <= (last or 9999)) & ~np.isnan(records.count)
-        )
+        in_use = (records.year >= (first or 0)) & (records.year <= last)
+        left_out, present = np.unique(records.year[~in_use]), np.unique(records.year[in_use])
+        records = records.where(in_use & ~np.isnan(records.count))
         if len(np.unique(records.length[(records.count > 0) & (records.end == CLOSED)])) < 3:
             raise InputError(f"{table.name}: fewer than three lengths have any fish. Check the columns and years.")
         if np.ptp(records.year) >= limits.YEARS:
@@ -105,9 +112,13 @@ class LengthFile(TableFile):
         found = gridded(table.name, records, self._edges(table.name, records, labels), self.layout == "fish")
         by_class = np.add.reduceat(found.counts, found.class_starts(found.midpoints), axis=1).round(9)
         raised = [year for year, counts in zip(found.years.tolist(), by_class) if looks_raised(counts)]
-        measured, hauls = self._by_year("measured", found.years), self._by_year("hauls", found.years)
+        measured, hauls = (self._by_year(key, found.years, dated.labels) for key in ("measured", "hauls"))
         if hauls is not None and (hauls > (found.sizes if measured is None else measured)).any() and not raised:
             raise SettingError("data.lengths.hauls", "a year has more hauls than fish measured. Check both.")
+        lost = {"years_left_out": left_out, "no_fish": np.setdiff1d(present, found.years)}
+        table.notes += [Term(code, {"years": spans(years)}) for code, years in lost.items() if years.size]
+        files.readings[earlier:] = [self._reading(table, records, found, dated.labels)]
+        files.taken.append(files.readings[-1].checksum.encode())
         scale = MILLIMETRES[self.unit] / MILLIMETRES[unit] * (self.conversion or 1)
         return replace(
             found,
@@ -118,6 +129,24 @@ class LengthFile(TableFile):
             hauls=hauls,
             raised=tuple(raised),
             pooled=pooled,
+        )
+
+    def _reading(self, table: Table, records: Records, found: Lengths, labels: dict[int, str]) -> Reading:
+        caught = records.length[records.count > 0]
+        values = (found.years, found.midpoints, found.counts, *map(np.sort, found.fish))
+        return Reading(
+            "lengths",
+            "lengths",
+            table.name,
+            [table.headers[name] for name in ([self.length] if self.layout == "wide" else self._columns())],
+            digest(*(array.tobytes() for array in values)),
+            table.where,
+            self.unit,
+            found.years,
+            (float(caught.min()), float(caught.max())),
+            round(records.count.sum()),
+            labels,
+            notes=table.notes,
         )
 
     def _edges(self, name: str, records: Records, every_row: Array | None) -> Array:
@@ -134,11 +163,12 @@ class LengthFile(TableFile):
             labels = np.union1d(labels, records.length[records.end == PLUS])
         return uneven_edges(name, labels, self.bins == "midpoints")
 
-    def _by_year(self, key: str, years: Array) -> Array | None:
+    def _by_year(self, key: str, years: Array, labels: dict[int, str]) -> Array | None:
         given = getattr(self, key)
         if not isinstance(given, dict):
             return None if given is None else np.full(len(years), float(given))
-        if lacking := [str(year) for year in years if str(year) not in given]:
+        given = {str(year): given[label] for year, label in labels.items() if label in given} | given
+        if lacking := [labels.get(year, str(year)) for year in years if str(year) not in given]:
             raise SettingError(f"data.lengths.{key}", f"there is no number for {', '.join(lacking[:10])}. Add it.")
         return np.array([given[str(year)] for year in years], float)
 
@@ -154,54 +184,48 @@ class LengthFile(TableFile):
                 table = read_table(files, self, used, others=True)
         return length_rows.other_columns(table, used, self.unit, self.layout == "fish") if table else {}
 
-    def _tall(self, files: DataFiles) -> tuple[Table, Records]:
+    def _tall(self, files: DataFiles) -> tuple[Table, Records, Dated]:
         long, faults = self.layout == "long", Faults()
         table = read_table(files, self, self._columns())
-        dates = {cell: parse_date(cell, None) for cell in set(table.cells[self.year])}
+        cells = table.cells[self.year]
+        dated = read_dates(cells, table.source)
         lengths, ends = labelled_lengths(table, self.length, not long, faults)
         counts = checked_numbers(table, self.count, faults, blank_allowed=False) if long else np.ones(len(lengths))
-        seen: dict[tuple[str, float, int], int] = {}
-        for i, cell in enumerate(table.cells[self.year]):
-            if not dates[cell]:
-                problem = f"'{as_text(cell)[:40]}' is not a year or a date. Write 2015 or 2015-06-30."
-                faults.add(table.fault(i, self.year, problem))
-            elif long and (first := seen.setdefault((as_text(cell), lengths[i], ends[i]), i)) != i:
-                problem = f"this date and length are already in row {table.rows[first]}. Add them up."
-                faults.add(table.fault(i, self.length, problem))
+        if (undated := np.flatnonzero(dated.years == 0)).size:
+            faults.found += table.faults(undated, self.year, not_a_date(cells[undated[0]], table.source))
         faults.raise_any(MOST_FAULTS)
-        cells = table.cells[self.year]
         if long:
-            totals = dict.fromkeys(dates, 0.0)
+            keys = [(f"{as_text(cell)} {lengths[i]} {ends[i]}", int(dated.years[i])) for i, cell in enumerate(cells)]
+            if len(set(keys)) < len(keys):
+                raise InputError(repeats.explain_lengths(files, table, self.length, keys))
+            totals = dict.fromkeys(cells, 0.0)
             for cell, count in zip(cells, counts):
                 totals[cell] += count
             _refuse_year_totals(table.name, totals)
-        years = np.array([found[0] for cell in cells if (found := dates[cell])])
-        return table, Records(np.arange(len(lengths)), years, lengths, ends, counts)
+        return table, Records(np.arange(len(lengths)), dated.years, lengths, ends, counts), dated
 
-    def _wide(self, files: DataFiles) -> tuple[Table, Records]:
+    def _wide(self, files: DataFiles) -> tuple[Table, Records, Dated]:
         table, faults = read_table(files, self, [self.length], others=True), Faults()
-        (lengths, ends), years, counts = labelled_lengths(table, self.length, False, faults), [], []
-        classes = list(zip(lengths, ends))
-        for i in np.flatnonzero([label in classes[:i] for i, label in enumerate(classes)]):
-            faults.add(table.fault(int(i), self.length, f"{lengths[i]:g} is repeated. Keep one row for each bin."))
-        totals: dict[Cell, float] = {}
-        for header in table.cells:
-            if found := parse_date(header.removeprefix("X"), None):  # R writes 2015 as X2015
-                years.append(found[0])
-                counts.append(checked_numbers(table, header, faults, blank_allowed=True))
-                totals[header.removeprefix("X")] = float(np.nansum(counts[-1]))
-            elif (
-                header != self.length
-                and fold(header) not in ("total", "sum", "合计")
-                and any(map(meanings, table.cells[header]))
-            ):
-                faults.add(f"{table.name}: the column '{header}' is not a year or a date. Rename or remove it.")
-        if not years:
+        lengths, ends = labelled_lengths(table, self.length, False, faults)
+        classes = [(f"{length} {end}", 0) for length, end in zip(lengths, ends)]
+        if not faults.found and len(set(classes)) < len(classes):
+            raise InputError(repeats.explain_lengths(files, table, self.length, classes))
+        headers = [header for header in table.cells if header != self.length]
+        dated = read_dates([undressed(header) for header in headers], table.source)
+        samples = [header for header, year in zip(headers, dated.years) if year]
+        counts = [checked_numbers(table, header, faults, blank_allowed=True) for header in samples]
+        undated = [header for header in headers if header not in samples and not is_total(header)]
+        if undated := [header for header in undated if any(map(meanings, table.cells[header]))]:
+            also = f" The same holds for {listed(undated[1:])}." if undated[1:] else ""
+            fix = "If it is no sample, remove it, or pick rows by it with 'where'."
+            faults.add(f"{table.name}: the column {not_a_date(undated[0], table.source)} {fix}{also}")
+        if not samples:
             faults.add(f"{table.name}: no column is a year or a date. Check 'layout'.")
         faults.raise_any(MOST_FAULTS)
-        _refuse_year_totals(table.name, totals)
-        position, lengths, ends = (np.tile(part, len(years)) for part in (np.arange(len(lengths)), lengths, ends))
-        return table, Records(position, np.repeat(years, len(classes)), lengths, ends, np.concatenate(counts))
+        _refuse_year_totals(table.name, {undressed(name): float(np.nansum(n)) for name, n in zip(samples, counts)})
+        position, lengths, ends = (np.tile(part, len(samples)) for part in (np.arange(len(lengths)), lengths, ends))
+        years = np.repeat(dated.years[dated.years > 0], len(classes))
+        return table, Records(position, years, lengths, ends, np.concatenate(counts)), dated
 
 
 def _refuse_year_totals(name: str, totals: dict[Cell, float]) -> None:

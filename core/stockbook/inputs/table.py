@@ -76,9 +76,9 @@ def load_table(
     places = {column: header.place(column) for column in columns}
     labels += [column for source in sources for column in source.inherited if header.find(column)]
     labelled = {column: header.place(column) for column in labels}
+    taken = {*places.values(), *labelled.values()}
     labelled |= {column: found[0] for column in STOCK_HEADERS if len(found := header.find(column)) == 1}
     if others:
-        taken = {*places.values(), *labelled.values()}
         for place in range(header.width):
             if place not in taken and header.paths[place]:
                 places[header.name(place)] = header.place(header.name(place))
