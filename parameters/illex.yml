@@ -25,6 +25,8 @@ projection:
   years: 10
   harvest_rates: [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8]
 
+headline: state-space   # a squid that lives a year changes for other reasons than fishing
+
 scenarios:
   normal-q:
     description: The paper's base prior for q, which it gives with no unit. Reading it as per tonne is our guess.

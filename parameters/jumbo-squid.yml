@@ -25,6 +25,8 @@ projection:
   years: 15
   harvest_rates: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8]
 
+headline: state-space   # a squid that lives a year changes for other reasons than fishing
+
 scenarios:             # each overrides part of the above, which is the scenario "base"
   sensitivity:
     description: The paper's second set of priors, with r taken from other squid stocks.

@@ -36,7 +36,9 @@ def write_stock(folder, table=None, name="stock", data=None, **keys):
     (simulate() if table is None else table).to_csv(folder / f"{name}.csv", index=False)
     described = {"file": f"{name}.csv", "catch": {"column": "catch", "unit": "t"}, "indices": [{"column": "cpue"}]}
     described = {key: value for key, value in (described | (data or {})).items() if value is not None}
-    values = {"format": 1, "title": name, "model": "surplus-production", "data": described, "fit": QUICK} | keys
+    values = {"format": 1, "title": name, "model": "surplus-production", "data": described, "fit": QUICK}
+    looped = keys.get("model", "surplus-production") in ("surplus-production", "metapopulation")
+    values |= ({"closed_loop": False} if looped else {}) | keys
     return write_yaml(folder / f"{name}.yml", {key: value for key, value in values.items() if value is not None})
 
 

@@ -135,6 +135,7 @@ def test_state_space_likelihood_and_states_are_unbiased(estimator, size, catch_s
         np.full(5, np.nan),
         np.zeros(3, np.int64),
         seen,
+        np.zeros(3),
         np.log(index),
         np.zeros(3),
         0.45,

@@ -9,7 +9,10 @@ _TYPE = "record type"
 
 @dataclass(frozen=True)
 class Record:
-    """Its fields are numbers, codes, the user's own names, other records, and lists or dicts of those."""
+    """Its fields are numbers, codes, the user's own names, other records, and lists or dicts of those.
+
+    One that never reaches a table may hold arrays too.
+    """
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ class Check(Record):
     rejects: bool = False  # whether failing it rejects the fit
     subject: str | Term = ""  # the index, parameter or year that it is about
     details: dict[str, Any] = field(default_factory=dict)  # the other figures behind it
+    remedies: list[Term] = field(default_factory=list)  # settings that are off, and might mend it
 
 
 def check(

@@ -26,6 +26,11 @@ class Advice(Record):
     value: float | None = None  # the one advised figure
     unit: str = ""
 
+    @property
+    def needs_the_fit(self) -> bool:
+        """Whether it falls if the fit is rejected."""
+        return True
+
 
 @dataclass(frozen=True)
 class Conclusion(Record):
@@ -39,8 +44,12 @@ class Conclusion(Record):
     unit: str = ""  # of MSY
 
     def vetted(self) -> "Conclusion":
-        """Without the status, figures and advice of a fit that is rejected."""
-        return Conclusion(self.checks, self.year) if rejected(self.checks) else self
+        """Without the status, figures and advice that come from a fit that is rejected."""
+        if not rejected(self.checks):
+            return self
+        if self.advice and not self.advice.needs_the_fit:
+            return Conclusion(self.checks, self.year, advice=self.advice, unit=self.advice.unit)
+        return Conclusion(self.checks, self.year)
 
     def with_checks(self, *more: Check) -> "Conclusion":
         return replace(self, checks=[*self.checks, *more])

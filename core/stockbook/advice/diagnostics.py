@@ -1,6 +1,7 @@
 """Checks of one production fit against its own data and priors."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -22,6 +23,10 @@ UNMOVED_WIDTH = 0.8
 CONFLICT = 0.1
 RECENT_YEARS = 5
 SHAPE_SPAN = 4.0
+# A prior conflicts if this little of it lies beyond the estimate, or if the posterior is this much the wider.
+PRIOR_TAIL, TORN = 0.01, 1.5
+# Beyond this tail the estimate is a bargain that neither the prior nor the data believe.
+FAR_PRIOR_TAIL = 1e-4
 
 
 def convergence(posterior: Posterior) -> Check:
@@ -49,15 +54,14 @@ def method_checks(fit: Fit) -> list[Check]:
     return [*found, check("starts", fit.optimum.starts_agreeing > 1, fit.optimum.starts_agreeing)]
 
 
-def shape_check(fit: Fit, learning: list[Row], profile: tuple[float, float] | None) -> list[Check]:
-    """Whether the data identify an estimated m."""
-    if "m" not in fit.model.parameters.free or not (fit.posterior or fit.optimum):
+def shape_check(fit: Fit, profile: tuple[float, float] | None) -> list[Check]:
+    """Whether a likelihood fit identifies m. A Bayesian fit needs no such check: its intervals carry the doubt."""
+    if "m" not in fit.model.parameters.free or not fit.optimum:
         return []
     lower, upper = quantiles(fit.values["m"], (0.025, 0.975))
     if profile:
         lower, upper = np.fmin(lower, profile[0]), np.fmax(upper, profile[1])
     told = upper / lower < SHAPE_SPAN and fit.sound and not np.isnan(profile or 0).any()
-    told &= all(row["width_ratio"] < UNMOVED_WIDTH for row in learning if row["parameter"] == "m")
     return [check("shape", told, float(upper / lower), lower=lower, upper=upper)]
 
 
@@ -83,15 +87,33 @@ def learning_rows(fit: Fit) -> list[Row]:
     return rows
 
 
-def prior_checks(rows: list[Row]) -> list[Check]:
+def prior_checks(rows: list[Row], keys: Mapping[str, str] | None = None) -> list[Check]:
+    """From `learning_rows`. `keys` gives the key of the parameter file that sets each prior."""
     found = []
     for row in rows:
-        name, share = row["parameter"], row["prior_share_below"]
-        if name.split("[")[0] in ("r", "K", "exchange"):
+        name, share, kind = row["parameter"], row["prior_share_below"], row["parameter"].split("[")[0]
+        if kind in ("r", "K", "exchange"):
             moved = row["width_ratio"] < UNMOVED_WIDTH or abs(share - 0.5) > 0.35
             found.append(check("prior_influence", moved, row["width_ratio"], subject=quantity(name)))
-            found.append(check("prior_conflict", 0.01 < share < 0.99, share, subject=quantity(name)))
+        if row["prior_median"] is not None:
+            sets_status = kind in ("r", "K", "initial_depletion", "initial_biomass")
+            key = (keys or {}).get(name, f"priors.{kind}")
+            found.append(conflict_check(quantity(name), key, share, row["width_ratio"], sets_status))
     return found
+
+
+def conflict_check(subject: Term, key: str, share: float, width_ratio: float, sets_status: bool) -> Check:
+    """`share` of the prior lies below the estimate, and the posterior is `width_ratio` times as wide as the prior."""
+    tail = min(share, 1 - share)
+    found = check(
+        "prior_conflict",
+        tail > PRIOR_TAIL and width_ratio < TORN,
+        share,
+        rejects=sets_status and tail < FAR_PRIOR_TAIL,
+        subject=subject,
+    )
+    torn = [Term("remedy_torn", {"ratio": width_ratio})] if width_ratio >= TORN else []
+    return replace(found, remedies=[*torn, Term("remedy_prior", {"key": key})])
 
 
 def index_checks(fit: Fit, names: Sequence[str]) -> list[Check]:
@@ -99,8 +121,7 @@ def index_checks(fit: Fit, names: Sequence[str]) -> list[Check]:
     residuals, variance = observed.log_value - fit.log_expected(), fit.variance()
     central = fit.centre(residuals)
     used = slice(0, 1) if fit.optimum else slice(None, None, max(len(residuals) // 4000, 1))
-    gap = int(fit.model.years - 1 - observed.year.max())
-    found = [check("recent_index", gap <= 2, gap)]
+    found = []
     for j, name in enumerate(names):
         mine = observed.index == j
         p = statistics.predictive_p(residuals[used][:, mine], variance[used][:, mine])

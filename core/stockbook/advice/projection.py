@@ -8,12 +8,10 @@ import numpy as np
 from stockbook.advice.estimates import Row, quantiles
 from stockbook.advice.settings import ProjectionSettings, ReferenceSettings
 from stockbook.advice.status import chances
-from stockbook.advice.stock import Stock, Trajectory
+from stockbook.advice.stock import Stock, Trajectory, recent_shares
 from stockbook.arrays import Array
 from stockbook.models.dynamics import simulate
 from stockbook.rounding import round_down
-
-RECENT_YEARS = 3
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,7 @@ class Future:
         return last[0].level(rule)[:, 0]
 
     def project(self, years: int, *, harvest_rate: float = 0.0, catch: float = 0.0) -> list[Trajectory]:
-        """`years` years from the year after the last catch, by `models.dynamics.simulate`, with
+        """`years` years from the year after the stock's last, by `models.dynamics.simulate`, with
 
             C[t] = catch + harvest_rate implementation[t] B[t].
 
@@ -49,12 +47,10 @@ class Future:
         """
         stock = self.stock
         offset = len(stock.years)
-        recent = stock.catch[:, :, -RECENT_YEARS:].sum(axis=(0, 2))
-        shares = recent if recent.any() else stock.catch.sum(axis=(0, 2))
         biomass, taken = simulate(
             stock.dynamics.starting_at(offset),
             stock.biomass[:, :, -1],
-            np.outer(shares / shares.sum() * catch, np.ones(years)),
+            np.outer(recent_shares(stock.catch.sum(axis=0)) * catch, np.ones(years)),
             harvest_rate * self.implementation[:, :years],
             self.deviations[:, :years],
         )

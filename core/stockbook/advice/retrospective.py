@@ -38,7 +38,8 @@ class Retrospective:
 
     def rho(self, quantity: str, ahead: int = 0) -> float:
         """Mohn's rho (Mohn 1999): the mean over peels of peeled / full - 1, `ahead` years after each one's last."""
-        pairs = [(p.series[quantity][p.last + ahead], self.full.series[quantity][p.last + ahead]) for p in self.peels]
+        years = [min(p.last + ahead, self.model.years - 1) for p in self.peels]  # an index may outrun the catches
+        pairs = [(p.series[quantity][t], self.full.series[quantity][t]) for p, t in zip(self.peels, years)]
         return float(np.mean([peeled / full - 1 if full else 0.0 for peeled, full in pairs]))
 
     def forecasts(self) -> list[Row]:

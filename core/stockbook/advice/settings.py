@@ -1,34 +1,14 @@
 """The settings for reference points, projections and advice."""
 
-import re
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
+from stockbook.advice.levels import BiomassLevel, FishingLevel, parse_level
+from stockbook.advice.rules.settings import ChangeLimits, Rule, RuleOrName
 from stockbook.errors import SettingError
 from stockbook.inputs import limits
 from stockbook.inputs.schema import Distinct, NonNegative, Settings, Share
-
-
-def parse_level(level: str) -> tuple[float, str]:
-    """'0.25 Bmsy' as (0.25, 'Bmsy')."""
-    *multiple, base = level.split()
-    return float(multiple[0]) if multiple else 1.0, base
-
-
-def _level(*bases: str) -> Any:
-    def check(value: Any) -> str:
-        text = " ".join(str(value).split())
-        found = re.fullmatch(r"(?:([0-9]*\.?[0-9]+) )?(\S+)", text)
-        if not found or found[2] not in bases or float(found[1] or 1) == 0:
-            raise ValueError(f"write {' or '.join(bases)}, or a multiple such as '0.8 {bases[0]}'.")
-        return text
-
-    return BeforeValidator(check)
-
-
-BiomassLevel = Annotated[str, _level("Bmsy", "K")]
-FishingLevel = Annotated[str, _level("Fmsy", "F0.1")]
 
 
 class ReferenceSettings(Settings):
@@ -39,7 +19,7 @@ class ReferenceSettings(Settings):
     target_B: BiomassLevel = "Bmsy"
     """The biomass to aim at: Bmsy, K, or a multiple such as 0.4 K."""
     limit_B: BiomassLevel = "0.25 Bmsy"
-    """A lower biomass is overfished."""
+    """A lower biomass is overfished. The rule has a trigger of its own, which this does not move."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -52,7 +32,7 @@ class ReferenceSettings(Settings):
 
 class ProjectionSettings(Settings):
     years: int = Field(10, ge=1, le=limits.PROJECTION_YEARS)
-    """How many years to project, from the year after the last catch."""
+    """How many years to project, from the year of the advice."""
     harvest_rates: Annotated[list[Share], Field(min_length=1, max_length=limits.OPTIONS), Distinct] | None = None
     """Shares of the biomass to take each year. By default, about ten from 0 to the limit F."""
     catches: Annotated[list[NonNegative], Field(min_length=1, max_length=limits.OPTIONS), Distinct] | None = None
@@ -61,12 +41,54 @@ class ProjectionSettings(Settings):
     """The sd of ln(catch taken / catch intended) under a harvest rate."""
 
 
-class AdviceSettings(Settings):
+Interim = Annotated[
+    Annotated[Literal["unchanged-F", "last-catch", "last-advice"], Tag("<word>")]
+    | Annotated[NonNegative, Tag("<catch>")],
+    Discriminator(lambda value: "<word>" if isinstance(value, str) else "<catch>"),
+]
+
+
+class RuleSettings(Settings):
+    """What every kind that gives catch advice by a harvest control rule has."""
+
+    rule: RuleOrName = Rule(name="precautionary")
+    """The harvest control rule: its name, or its name with settings. A rule that is named here is never tuned."""
+    change: ChangeLimits = ChangeLimits()
+    """Limits on the change from the last advice. None by default."""
+    previous: NonNegative | None = None
+    """The last advice, in the catch's unit. By default the closed seasons' last advice for an earlier year."""
+    interim: Interim | None = None
+    """Gives advice for the second year after the last catch, and says what is caught in the year between: unchanged-F,
+    last-catch, last-advice, or a catch in the catch's unit. By default there is no such year, unless a survey was
+    taken during or after it.
+    """
+    last_catch: Literal["final", "provisional"] = "final"
+    """A provisional last catch is fitted, but the advice is not tied to it."""
+
+
+class AdviceSettings(RuleSettings):
     long_run_risk: Share = 0.05
-    """The largest chance that the long-run harvest rate may have of ending below the biomass limit."""
+    """The largest chance of being below the biomass limit that the closed loop and the decision table accept."""
     target_F_risk: Share = 0.35
-    """The largest chance that the catch limit may have of exceeding the target F."""
+    """The fractile: the largest chance that the catch may have of exceeding the rule's fishing rate."""
     added_risk: Share = 0.05
-    """How much the catch limit may add to the chance of ending the year below the biomass limit."""
+    """How much fishing may add to that chance in the closed loop, where even no fishing exceeds long_run_risk. The
+    rule risk-limit applies it to the coming year.
+    """
     status_chance: float = Field(0.5, gt=0, lt=1)
     """A stock is called overfished, below target or overfishing when the chance of that is above this."""
+
+
+class Policy(Settings):
+    """The keys of a parameter file that turn a fit into advice."""
+
+    reference_points: ReferenceSettings = ReferenceSettings()
+    projection: ProjectionSettings = ProjectionSettings()
+    advice: AdviceSettings = AdviceSettings()
+
+    @classmethod
+    def of(cls, settings: Any) -> "Policy":
+        """From any kind's settings. Those that it lacks take their defaults."""
+        found = {name: getattr(settings, name) for name in cls.model_fields if hasattr(settings, name)}
+        advice = found.get("advice", AdviceSettings())
+        return cls(**found | {"advice": AdviceSettings.model_construct(advice.model_fields_set, **dict(advice))})

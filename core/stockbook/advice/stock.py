@@ -1,17 +1,28 @@
 """Draws of a stock's history, with the reference points that each draw implies."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from stockbook.advice.settings import parse_level
+from stockbook.advice.levels import parse_level
 from stockbook.arrays import Array
-from stockbook.models.dynamics import Dynamics
+from stockbook.models.dynamics import Dynamics, simulate
 from stockbook.models.exchange import connected_points
 from stockbook.models.production import rate_at_slope, reference_points
+from stockbook.records import Record
 
 TOTAL = "total"
+RECENT_YEARS = 3
+
+
+def recent_shares(catch: Array) -> Array:
+    """Each area's share (A,) of the last three years of `catch` (A, T), or of all years if those had none."""
+    for total in (catch[:, -RECENT_YEARS:].sum(axis=1), catch.sum(axis=1)):
+        if total.any():
+            return total / total.sum()
+    return np.full(len(catch), 1 / len(catch))
 
 
 @dataclass(frozen=True)
@@ -34,9 +45,9 @@ class Trajectory:
 
 
 @dataclass(frozen=True)
-class Stock:
+class Stock(Record):
     years: Array  # (T,)
-    areas: tuple[str, ...]
+    areas: Sequence[str]
     biomass: Array  # (n, A, T+1)
     catch: Array  # (n or 1, A, T)
     dynamics: Dynamics
@@ -50,6 +61,34 @@ class Stock:
             return connected_points(d.r, d.K, d.m, d.starting_at(len(self.years) - 1).exchange[:, 0], d.routes)
         points = reference_points(d.r[:, 0], d.K[:, 0], d.m)
         return d.K, points.Bmsy[:, None], points.Fmsy, d.r[:, 0] * rate_at_slope(0.1, d.m)
+
+    def tail(self, years: int) -> "Stock":
+        """Its last `years` years alone."""
+        first = max(len(self.years) - years, 0)
+        return replace(
+            self,
+            years=self.years[first:],
+            biomass=self.biomass[:, :, first:].copy(),
+            catch=self.catch[:, :, first:].copy(),
+            dynamics=self.dynamics.starting_at(first),
+        )
+
+    def draws(self, chosen: Array) -> "Stock":
+        """The draws at the positions `chosen`."""
+
+        def picked(values: Array) -> Array:
+            return values[chosen] if len(values) == len(self.biomass) else values
+
+        d = self.dynamics
+        dynamics = replace(
+            d, **{name: picked(getattr(d, name)) for name in ("r", "K", "m", "r_effect", "K_effect", "exchange")}
+        )
+        process_sd = None if self.process_sd is None else picked(self.process_sd)
+        return Stock(self.years, self.areas, self.biomass[chosen], picked(self.catch), dynamics, process_sd)
+
+    def grown(self, biomass: Array, offset: int) -> Array:
+        """B + g(B), after exchange, from `biomass` (n, A) at the start of the year `offset` after the first."""
+        return simulate(self.dynamics.starting_at(offset), biomass, np.zeros((len(self.areas), 1)))[0][:, :, 1]
 
     def history(self) -> list[Trajectory]:
         return self.trajectories(self.biomass[:, :, :-1], self.catch, 0)

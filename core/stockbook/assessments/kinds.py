@@ -16,6 +16,7 @@ KINDS = {
     "equilibrium-production": "equilibrium",
     "data-limited": "data_limited",
     "cpue": "cpue",
+    "index-based": "index_based",
 }
 
 

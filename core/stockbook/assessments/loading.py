@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from stockbook.assessments.kinds import KINDS, implementation
-from stockbook.assessments.settings import BASE, DESCRIPTIVE_KEYS, WHOLE_FILE_KEYS
+from stockbook.assessments.settings import ADVICE_KEYS, BASE, DESCRIPTIVE_KEYS, WHOLE_FILE_KEYS
 from stockbook.errors import Faults, InputError, SettingError, Unfound, suggest
 from stockbook.inputs import limits
 from stockbook.inputs.document import Document, Location, parse
@@ -27,10 +27,12 @@ class Scenario:
     data: Any
     key: str  # changes with anything that can change its fit
     readings: tuple[Reading, ...] = ()  # what was understood of each series
+    same_fit_as_base: bool = False
 
     def generator(self, purpose: str = "") -> np.random.Generator:
         """A stream that depends on the seed and the names alone, so adding a scenario changes no other."""
-        return np.random.default_rng([self.settings.seed, zlib.crc32(f"{self.name}/{purpose}".encode())])
+        name = BASE if self.same_fit_as_base else self.name
+        return np.random.default_rng([self.settings.seed, zlib.crc32(f"{name}/{purpose}".encode())])
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,6 +52,11 @@ class Assessment:
     @property
     def base(self) -> Scenario:
         return self.scenarios[BASE]
+
+    @property
+    def headline(self) -> str:
+        """The scenario that leads the chapter. A second model of a scenario is named as "base/dynamic"."""
+        return self.base.settings.leading
 
     @property
     def simulated(self) -> bool:
@@ -95,8 +102,10 @@ def from_document(name: str, document: Document, files: DataFiles) -> Assessment
             settings = validate(module.Settings, values, document, place)
             files.taken.clear()
             files.readings, files.format = [], settings.format
-            data = module.prepare(settings, files)
-            scenarios[title] = Scenario(title, settings, data, _key(title, values, files), tuple(files.readings))
+            data, alike = module.prepare(settings, files), _of_the_fit(values) == _of_the_fit(document.values)
+            scenarios[title] = Scenario(
+                title, settings, data, _key(title, values, files, alike), tuple(files.readings), alike
+            )
         except SettingError as error:
             faults.add(document.fault(place(split_key(error.key)), error.problem))
         except InputError as error:
@@ -104,6 +113,9 @@ def from_document(name: str, document: Document, files: DataFiles) -> Assessment
                 keys = _keys_naming(fault.name, values.get("data"), ("data",)) if isinstance(fault, Unfound) else ()
                 faults.add(next((document.fault(place(key), fault) for key in keys), fault))
     faults.raise_any()
+    if (headline := scenarios[BASE].settings.headline) and headline not in scenarios:
+        problem = f"there is no scenario '{headline}'. {suggest(headline, scenarios)}"
+        raise InputError(document.fault(("headline",), problem))
     units = {title: getattr(getattr(s.settings.data, "catch", None), "unit", None) for title, s in scenarios.items()}
     for title, unit in units.items():
         if unit and units[BASE] and unit != units[BASE]:
@@ -112,13 +124,17 @@ def from_document(name: str, document: Document, files: DataFiles) -> Assessment
     return Assessment(name, kind, scenarios[BASE].settings.title, document, files, scenarios)
 
 
-def _key(scenario: str, values: dict[str, Any], files: DataFiles) -> str:
+def _of_the_fit(values: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if key not in DESCRIPTIVE_KEYS | ADVICE_KEYS}
+
+
+def _key(scenario: str, values: dict[str, Any], files: DataFiles, same_fit_as_base: bool) -> str:
     """Yearly series count by their values, so other columns, and rows outside the chosen years, refit nothing."""
     in_force = {key: value for key, value in values.items() if key not in DESCRIPTIVE_KEYS}
     if values.get("data") and not any(isinstance(taken, str) for taken in files.taken):
         in_force["data"] = {key: v for key, v in values["data"].items() if key not in ("first_year", "last_year")}
     data = [files.contents[taken] if isinstance(taken, str) else taken for taken in files.taken]
-    return digest(fit_version(), scenario, json.dumps(in_force), *data)
+    return digest(fit_version(), scenario, json.dumps([in_force, same_fit_as_base]), *data)
 
 
 def merged(base: dict[str, Any], override: dict[str, Any]) -> dict[str, Any]:
@@ -133,8 +149,8 @@ def merged(base: dict[str, Any], override: dict[str, Any]) -> dict[str, Any]:
 
 def _kind(document: Document) -> str:
     version, kind = document.values.get("format", 1), document.values.get("model")
-    if version != 1 or version is True:
-        problem = "this release reads format 1. Write 'format: 1', or install a newer stockbook."
+    if version not in (1, 2) or version is True:
+        problem = "this release reads formats 1 and 2. Write 'format: 2', or install a newer stockbook."
         raise InputError(document.fault(("format",), problem))
     if not isinstance(kind, str) or kind not in KINDS:
         problem = "this key is missing." if kind is None else f"'{kind}' is not a model kind."

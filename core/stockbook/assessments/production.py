@@ -23,7 +23,7 @@ Settings = ProductionSettings
 
 
 def prepare(settings: ProductionSettings, files: DataFiles) -> Prepared:
-    return single_population(settings, settings.data.read(files))
+    return single_population(settings, settings.data.read(files), files)
 
 
 def run(scenario: Scenario, out: Output) -> None:

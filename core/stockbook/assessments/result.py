@@ -9,16 +9,18 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice import estimates
+from stockbook.advice.basis import Basis
 from stockbook.advice.checks import Check, verdict
 from stockbook.advice.conclusion import Conclusion
 from stockbook.advice.estimates import Row
 from stockbook.arrays import Array
 from stockbook.assessments.loading import Assessment
+from stockbook.assessments.settings import BASE
 
 _SUMMARY = [
     *("scenario", "verdict", "year", "status", "advice", "advice_year", "advice_value", "advice_unit"),
     *("B_Bmsy", "B_Bmsy_lower", "B_Bmsy_upper", "F_Fmsy", "F_Fmsy_lower", "F_Fmsy_upper", "MSY", "unit"),
-    *("status_text", "advice_text", "verdict_text"),
+    *("status_text", "advice_text", "verdict_text", "headline", "fallback"),
 ]
 _TEXT = ("area", "index", "unit", "subject", "advice_unit")
 # Columns that a table always has, in this order, even if no row fills them.
@@ -28,6 +30,11 @@ LEADING = {
     "checks": ["scenario", "check", "passed", "value", "subject", "if_failed", "finding", "next_step"],
     "decision": ["scenario", "harvest_rate", "final_biomass", "final_catch"],
     "advice": ["scenario", "advice", "year", "value", "unit", "statement"],
+    "advice_steps": ["scenario", "step", "factor", "bound", "value", "unit", "binding", "description"],
+    "procedures": [
+        *("scenario", "procedure", "operating_model", "advised"),
+        *("risk1", "risk2", "risk3", "p_green", "catch", "aav"),
+    ],
     "projection": ["scenario", "harvest_rate", "catch", "area", "year"],
     "strategies": ["strategy", "years", "effort", "yield", "profit", "biomass"],
     "comparison": ["model", "SSE", "MSE", "RMSE", "R2", "AIC"],
@@ -50,6 +57,7 @@ class Output:
     scenario: str = ""
     rows: dict[str, list[Row]] = field(default_factory=lambda: defaultdict(list))
     draws: dict[str, dict[str, Array]] = field(default_factory=dict)
+    bases: dict[str, Basis] = field(default_factory=dict)  # of the scenarios whose advice the closed loop can test
 
     def add(self, table: str, rows: Iterable[Row]) -> None:
         self.rows[table] += [{"scenario": self.scenario} | row for row in rows]
@@ -59,6 +67,24 @@ class Output:
         self.add("estimates", [])
         self.add("checks", check_rows(conclusion.checks))
         self.add("summary", [{RECORD: conclusion.vetted()}])
+
+    def lead_with(self, scenario: str) -> None:
+        """Marks the headline. If a second model never ran, its scenario leads in its place."""
+        names = [row["scenario"] for row in self.rows["summary"]]
+        leading = scenario if scenario in names else scenario.partition("/")[0]
+        self.rows["summary"] = [row | {"headline": row["scenario"] == leading} for row in self.rows["summary"]]
+
+    def copied_rows(self) -> dict[str, list[Row]]:
+        return defaultdict(list, {name: list(rows) for name, rows in self.rows.items()})
+
+    def replace_rows(self, other: "Output") -> None:
+        """Puts the tables of `other`'s scenario in the place of those that it had here."""
+        for name, new in other.rows.items():
+            if not new:
+                continue
+            old = self.rows[name]
+            place = next((i for i, row in enumerate(old) if row["scenario"] == other.scenario), len(old))
+            self.rows[name] = [*old[:place], *new, *(row for row in old[place:] if row["scenario"] != other.scenario)]
 
     def keep_draws(self, draws: dict[str, Array], chains: int = 1) -> None:
         self.draws[self.scenario] = {
@@ -70,12 +96,13 @@ class Output:
         whole = cls()
         for out in outputs:
             whole.draws |= out.draws
+            whole.bases |= out.bases
             for name, rows in out.rows.items():
                 whole.rows[name] += rows
         return whole
 
     def under(self, scenario: str) -> "Output":
-        return Output(scenario, self.rows, self.draws)
+        return Output(scenario, self.rows, self.draws, self.bases)
 
     def child(self, name: str) -> "Output":
         """For a second model that is run beside the scenario's own."""
@@ -123,6 +150,11 @@ class Result:
     draws: dict[str, dict[str, Array]]
     tabulate: Tabulator | None = None  # what made the tables, for refits that are set beside them
 
+    @property
+    def headline(self) -> str:
+        """The scenario that leads the chapter."""
+        return headline_row(self.tables)["scenario"]
+
     def __repr__(self) -> str:
         return f"<Result {self.assessment.id}: {', '.join(self.tables)}>"
 
@@ -138,3 +170,9 @@ def select(tables: dict[str, pd.DataFrame], name: str, **where: Any) -> pd.DataF
         else:
             table = table[table[column].isin(value if isinstance(value, list) else [value])]
     return table
+
+
+def headline_row(tables: dict[str, pd.DataFrame]) -> Row:
+    """Of the table `summary`. In a season that was closed without the column `headline`, it is the base's."""
+    rows = records(tables["summary"])
+    return next(row for row in rows if row.get("headline", row["scenario"] == BASE))

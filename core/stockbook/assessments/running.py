@@ -1,13 +1,15 @@
 """Runs an assessment. Each scenario is fitted on its own, so a build can spread them over workers and cache them."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from threadpoolctl import threadpool_limits
 
 from stockbook.advice.checks import check
 from stockbook.advice.conclusion import Conclusion
+from stockbook.advice.loop.custom import Function
 from stockbook.assessments import published
+from stockbook.assessments.closed_loop import with_tested_advice
 from stockbook.assessments.kinds import implementation
 from stockbook.assessments.loading import Assessment, Scenario
 from stockbook.assessments.readings import with_readings
@@ -18,6 +20,8 @@ log = logging.getLogger("stockbook")
 
 # Gives the output of the scenario with that name.
 Fitter = Callable[[Assessment, str], Output]
+# Gives the rows of all the scenarios, once the headline's advice has been tested.
+Tester = Callable[[Assessment, Output], Output]
 
 
 def run_scenario(stock: str, scenario: Scenario) -> Output:
@@ -40,8 +44,23 @@ def fit_now(assessment: Assessment, name: str) -> Output:
     return run_scenario(assessment.id, assessment.scenarios[name])
 
 
-def run(assessment: Assessment, tabulate: Tabulator, fit: Fitter = fit_now) -> Result:
+def tested_now(
+    assessment: Assessment, out: Output, functions: Mapping[str, Function] | None = None, scheduler: str | None = None
+) -> Output:
+    with threadpool_limits(1):
+        return with_tested_advice(assessment, out, functions, scheduler)
+
+
+def concluded(assessment: Assessment, fit: Fitter = fit_now, test: Tester = tested_now) -> Output:
+    """Every scenario, with the advice that has been through the closed loop."""
     out = Output.joined(fit(assessment, name) for name in assessment.scenarios)
+    out.rows = test(assessment, out).rows
+    out.lead_with(assessment.headline)
+    return out
+
+
+def run(assessment: Assessment, tabulate: Tabulator, fit: Fitter = fit_now, test: Tester = tested_now) -> Result:
+    out = concluded(assessment, fit, test)
     tables = tabulate(with_readings(out, assessment))
     if assessment.base.settings.published:
         refitted = [fit(*shorter) for shorter in published.refits(assessment, out)]

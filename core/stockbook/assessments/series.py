@@ -28,6 +28,8 @@ class Series:
     cv: Array | None = None
     fixed_sd: float = 0.0
     records: Records | None = None  # until these are standardised, `values` and `cv` are nominal ones
+    timing: float = 0.0  # of an index: the share of the year that has passed when it is taken
 
     def rows(self, role: str, years: Array) -> list[Row]:
-        return data_rows(self.name, role, self.unit, years, self.values, self.area)
+        """`years` are those of the catches. An index may run on beyond them."""
+        return data_rows(self.name, role, self.unit, years[0] + np.arange(len(self.values)), self.values, self.area)

@@ -10,9 +10,11 @@ from stockbook.inputs.schema import Name, Settings, Text, Year
 
 BASE = "base"
 # A scenario cannot change these.
-WHOLE_FILE_KEYS = ("format", "title", "species", "model", "scenarios", "published")
+WHOLE_FILE_KEYS = ("format", "title", "species", "model", "scenarios", "headline", "published")
 # These play no part in a scenario's own fit.
-DESCRIPTIVE_KEYS = frozenset({"title", "species", "description", "scenarios", "published"})
+DESCRIPTIVE_KEYS = frozenset({"title", "species", "description", "scenarios", "headline", "published"})
+# These act after the fit, so a scenario that changes no other has the same draws as the base.
+ADVICE_KEYS = frozenset({"reference_points", "projection", "advice", "closed_loop"})
 
 
 class PublishedGroup(Settings):
@@ -44,8 +46,8 @@ class Published(Settings):
 
 
 class AssessmentSettings(Settings):
-    format: Literal[1]
-    """The version of the parameter format: 1."""
+    format: Literal[1, 2]
+    """The version of the parameter format. 2 has defaults that suit real stocks; 1 keeps the first release's."""
     title: Name
     """The chapter's title."""
     species: Name | None = None
@@ -58,12 +60,19 @@ class AssessmentSettings(Settings):
     """The same seed gives the same tables."""
     scenarios: dict[Name, dict[str, Any]] = Field({}, max_length=limits.SCENARIOS)
     """Named variants. Each overrides some of the other keys, which together are the scenario 'base'."""
+    headline: Name | None = None
+    """The scenario that leads the chapter and gives the advice. By default the base, or its dynamic model."""
     published: Published | None = None
     """Values from a publication, to set beside ours."""
 
     @property
     def simulated(self) -> bool:
         return bool(getattr(getattr(self, "data", None), "simulated", False))
+
+    @property
+    def leading(self) -> str:
+        """The row of the table `summary` that is the headline."""
+        return self.headline or BASE
 
     def idle_keys(self) -> set[str]:
         """The top-level keys that play no part in this assessment, and that the book need not list."""

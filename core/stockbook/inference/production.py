@@ -99,7 +99,9 @@ class ProductionModel:
         observations = observations or self.observations
         log_biomass = observations.log_seen(biomass)
         if self.acts_on == "q":
-            log_biomass += values["effect"][:, None] * self.covariate[observations.year]
+            log_biomass += (
+                values["effect"][:, None] * self.covariate[np.minimum(observations.year, len(self.covariate) - 1)]
+            )
         return log_biomass
 
     def log_expected(self, values: Values, biomass: Array, observations: Observations | None = None) -> Array:

@@ -166,10 +166,13 @@ class _StateSpace:
         observed, status = model.observations, model.status_prior
         lower, upper = model.soft_limits.get("B_K", (0.0, math.inf))
         self.levels = np.exp(observed.mean_by_index(observed.log_value))
+        # The estimators observe only years that have a catch. A further year with none lets them see the last state.
+        years = max(model.years, int(observed.reach.max(initial=0)) + 1)
         self.data = state_space.StateSpaceData(
-            catch=np.array(model.catch[0], dtype=float),
-            covariate=model.covariate[np.minimum(np.arange(model.years), len(model.covariate) - 1)],
-            fixed_sd=model.process.fixed_sd.copy(),
+            catch=np.pad(model.catch[0], (0, years - model.years)).astype(float),
+            covariate=model.covariate[np.minimum(np.arange(years), len(model.covariate) - 1)],
+            fixed_sd=np.pad(model.process.fixed_sd, (0, years - model.years), "edge"),
+            timing=observed.timing[observed.index].astype(float),
             series=observed.index.astype(np.int64),
             year=observed.year.astype(np.int64),
             log_value=observed.log_value.copy(),
@@ -242,6 +245,6 @@ class _StateSpace:
 
     def quantities(self, coordinates: Array, seeds: Array) -> Values:
         values = self._values(coordinates)
-        paths = self._integrate(values, seeds, keep=True)[1]
+        paths = self._integrate(values, seeds, keep=True)[1][:, :, : self.model.years + 1]
         catch = self.model.catch * np.exp(paths[:, 1:, :-1]) if self.data.catch_sd else self.model.catch[None]
         return _with_states(values, paths[:, :1] * values["K"][:, None, None], catch)

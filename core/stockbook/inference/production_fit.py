@@ -6,10 +6,12 @@ import numpy as np
 
 from stockbook.arrays import Array
 from stockbook.errors import NoSupportError
+from stockbook.inference.importance import importance_sample
 from stockbook.inference.production import ProductionModel, Values, stack, survives
 from stockbook.inference.production_bayes import posterior
 from stockbook.inference.production_ml import Likelihood, Optimum
 from stockbook.inference.sampler import Posterior, sample
+from stockbook.inference.warmup import Proposal
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,13 @@ def bayesian(model: ProductionModel, rng: np.random.Generator, effective_size: i
     found = sample(posterior(model), rng, effective_size, start)
     values = {name: found.draws[name] for name in model.parameters.priors}
     return Fit(model, values, found.draws["biomass"], found.draws["catch"], posterior=found)
+
+
+def roughly(model: ProductionModel, rng: np.random.Generator, start: Proposal) -> tuple[Fit, Proposal]:
+    """Draws that are good for medians only, and the `start` for the next such fit with the same parameters."""
+    draws, proposal = importance_sample(posterior(model), rng, start)
+    values = {name: draws[name] for name in model.parameters.priors}
+    return Fit(model, values, draws["biomass"], draws["catch"]), proposal
 
 
 def maximum_likelihood(model: ProductionModel, rng: np.random.Generator, bootstrap: int) -> Fit:

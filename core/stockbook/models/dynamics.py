@@ -14,13 +14,14 @@ import numpy as np
 from stockbook.arrays import Array, kernel_array
 from stockbook.kernels import kernel
 from stockbook.models.production import growth
+from stockbook.records import Record
 
 # Each year waits on the one before, so draws take their steps side by side in blocks of this many.
 BLOCK = 16
 
 
 @dataclass(frozen=True)
-class Dynamics:
+class Dynamics(Record):
     """Parameters for n draws and A areas. A draws axis of length 1 is shared by all draws."""
 
     r: Array  # (n, A) per year

@@ -2,8 +2,9 @@
 
     ln I[j,t] ~ Normal(ln q[j] + ln B[j,t], known[j,t] + sigma[j]^2)
 
-B[j,t] is the biomass of the areas that index j covers, at the start of the year. q is the catchability, in
-index units per unit of biomass. The variance is split into a known and an estimated part, as in Winker et al. (2018).
+B[j,t] is the biomass of the areas that index j covers, when the share `timing` of the year has passed:
+B[t]^(1 - timing) B[t+1]^timing. q is the catchability, in index units per unit of biomass.
+The variance is split into a known and an estimated part, as in Winker et al. (2018).
 """
 
 from dataclasses import dataclass, replace
@@ -23,6 +24,7 @@ class Observations:
     log_value: Array  # (N,) ln I
     known_variance: Array  # (N,) from the yearly CV and the fixed sd
     covers: Array  # (J, A) 1 where an index sees an area
+    timing: Array  # (J,)
 
     @cached_property
     def membership(self) -> Array:
@@ -47,10 +49,21 @@ class Observations:
         )
 
     def log_seen(self, biomass: Array) -> Array:
-        """ln B[j,t] = ln sum_a covers[j,a] B[a,t] for each observation, (n, N), from `biomass` (n, A, T)."""
+        """ln B[j,t] for each observation, (n, N), from `biomass` (n, A, T) at the start of each year."""
+        start = self._log_covered(biomass, self.year)
+        if not self.timing.any():
+            return start
+        return start + self.timing[self.index] * (self._log_covered(biomass, self.reach) - start)
+
+    @property
+    def reach(self) -> Array:
+        """(N,): the latest year whose starting biomass each observation depends on."""
+        return np.where(self.timing[self.index] > 0, self.year + 1, self.year)
+
+    def _log_covered(self, biomass: Array, year: Array) -> Array:
         if biomass.shape[1] == 1:
-            return np.log(biomass[:, 0, self.year])
-        return np.log((biomass[:, :, self.year] * self.covers[self.index].T).sum(axis=1))
+            return np.log(biomass[:, 0, year])
+        return np.log((biomass[:, :, year] * self.covers[self.index].T).sum(axis=1))
 
     def variance(self, sigma: Array) -> Array:
         """known[j,t] + sigma[j]^2 for each observation, (n, N), from the log-scale sd `sigma` (n, J)."""

@@ -16,10 +16,16 @@ from stockbook.models.state_space import (
     INITIAL,
     K_SCALE,
     PULL,
+    PULL_NEXT,
+    PULL_NOW,
     R_NOW,
     SD,
+    SHARED_ROWS,
     SOFT_LIMIT_PRECISION,
     WEIGHT,
+    WEIGHT_BOTH,
+    WEIGHT_NEXT,
+    WEIGHT_NOW,
     K,
     M,
     StateSpaceData,
@@ -47,7 +53,7 @@ def integrate(
     """
     draws, years = len(parameters), data.catch.size
     result, paths = np.empty(draws), np.zeros((draws if keep else 0, 2, years + 1))
-    work, swarm = np.zeros((5, years + 1)), np.zeros((3, count + 2))
+    work, swarm = np.zeros((SHARED_ROWS, years + 1)), np.zeros((3, count + 2))
     P, eta = np.zeros((years + 1, count)), np.zeros((years + 1, count))
     parent = np.zeros((years + 1, count), dtype=np.int64)
     for i in range(draws):
@@ -56,6 +62,9 @@ def integrate(
         state, _ = uniform(np.uint64(seeds[i]))
         for t in range(years + 1):
             weight, pull, variance = work[WEIGHT, t], work[PULL, t], work[SD, t] ** 2
+            within = t > 0 and work[WEIGHT_NEXT, t - 1] > 0.0  # whether the year before has observations within it
+            if within:
+                weight += work[WEIGHT_NEXT, t - 1]
             shrink, largest = 1.0 / (1.0 + variance * weight), -math.inf
             if t > 0 and data.catch_sd > 0.0:
                 state = fill_normal(state, swarm, _NOISE, count)
@@ -68,6 +77,10 @@ def integrate(
                         removed *= math.exp(eta[t - 1, n])
                     rate = growth(now * work[K_SCALE, t - 1], work[R_NOW, t - 1], p[M], data.low_biomass)[0]
                     escapement, log_weight = now * (1.0 + rate) - removed, swarm[_MASS, n]
+                    if within:
+                        x = math.log(now)
+                        log_weight += x * (work[PULL_NOW, t - 1] - 0.5 * work[WEIGHT_NOW, t - 1] * x)
+                        pull = work[PULL, t] + work[PULL_NEXT, t - 1] - work[WEIGHT_BOTH, t - 1] * x
                 if escapement > 0.0:
                     x = math.log(escapement)
                     log_weight += shrink * (pull * x - 0.5 * weight * x * x + 0.5 * variance * pull * pull)

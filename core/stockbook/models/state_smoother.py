@@ -15,10 +15,16 @@ from stockbook.models.state_space import (
     INITIAL,
     K_SCALE,
     PULL,
+    PULL_NEXT,
+    PULL_NOW,
     R_NOW,
     SD,
+    SHARED_ROWS,
     SOFT_LIMIT_PRECISION,
     WEIGHT,
+    WEIGHT_BOTH,
+    WEIGHT_NEXT,
+    WEIGHT_NOW,
     K,
     M,
     StateSpaceData,
@@ -30,7 +36,24 @@ from stockbook.models.state_space import (
 # Further rows of the scratch matrix. In year t: the mode so far; the filtered mean and variance of x[t]; the
 # predicted mean of x[t+1], its slope in x[t] and the variance of that step; the smoother's gain; the variance of
 # x[t] given x[t+1], which `integrate` turns into an sd; and standard normals for x and for eta.
-_X, _MEAN, _VARIANCE, _AHEAD, _SLOPE, _NOISE, _GAIN, _SPREAD, _Z, _U = range(5, 15)
+_X, _MEAN, _VARIANCE, _AHEAD, _SLOPE, _NOISE, _GAIN, _SPREAD, _Z, _U = range(SHARED_ROWS, SHARED_ROWS + 10)
+
+
+@kernel
+def _within_year(work: Array, t: int, mean: float, variance: float) -> tuple[float, float]:
+    """Takes in the observations within year t, and returns the new `mean` and `variance` of x[t+1].
+
+    x[t] given x[t+1] is Normal(offset + gain x[t+1], spread). Multiplying by their density moves that line, and
+    integrating x[t] out then leaves a weight and a pull on x[t+1].
+    """
+    gain, spread, ahead = work[_GAIN, t], work[_SPREAD, t], work[_AHEAD, t]
+    now, both, pull_now = work[WEIGHT_NOW, t], work[WEIGHT_BOTH, t], work[PULL_NOW, t]
+    offset, shrink = work[_MEAN, t] - gain * ahead, 1.0 / (1.0 + spread * now)
+    work[_GAIN, t], work[_SPREAD, t] = shrink * (gain - spread * both), shrink * spread
+    work[_MEAN, t] = shrink * (offset + spread * pull_now) + work[_GAIN, t] * ahead
+    weight = work[WEIGHT_NEXT, t] + shrink * (2.0 * both * gain + now * gain**2 - spread * both**2)
+    pull = work[PULL_NEXT, t] + shrink * (pull_now * (gain - spread * both) - offset * (both + now * gain))
+    return (mean + variance * pull) / (1.0 + variance * weight), variance / (1.0 + variance * weight)
 
 
 @kernel
@@ -66,6 +89,8 @@ def _smooth(data: StateSpaceData, p: Array, work: Array, first: bool) -> float:
         work[_AHEAD, t] = mean
         work[_GAIN, t] = work[_SLOPE, t] * work[_VARIANCE, t] / variance
         work[_SPREAD, t] = work[_VARIANCE, t] * work[_NOISE, t] / variance
+        if work[WEIGHT_NEXT, t] > 0.0:
+            mean, variance = _within_year(work, t, mean, variance)
     work[_GAIN, years - 1], work[_SPREAD, years - 1] = 0.0, work[_VARIANCE, years - 1]
     largest, x = 0.0, 0.0
     for t in range(years - 1, -1, -1):
@@ -86,6 +111,9 @@ def _weigh(data: StateSpaceData, p: Array, work: Array, sign: float, path: Array
         x = work[_MEAN, t] + work[_GAIN, t] * (x_next - work[_AHEAD, t]) + work[_SPREAD, t] * z
         beyond = x - min(max(x, data.log_lower), data.log_upper)
         total += x * (work[PULL, t] - 0.5 * work[WEIGHT, t] * x) + 0.5 * (z * z - SOFT_LIMIT_PRECISION * beyond**2)
+        if work[WEIGHT_NEXT, t] > 0.0:
+            total += x * (work[PULL_NOW, t] - 0.5 * work[WEIGHT_NOW, t] * x - work[WEIGHT_BOTH, t] * x_next)
+            total += x_next * (work[PULL_NEXT, t] - 0.5 * work[WEIGHT_NEXT, t] * x_next)
         P, removed, sd, eta = math.exp(x), data.catch[t] / p[K], work[SD, t + 1], 0.0
         available = P * (1.0 + growth(P * work[K_SCALE, t], work[R_NOW, t], p[M], data.low_biomass)[0])
         if data.catch_sd > 0.0:
@@ -122,7 +150,7 @@ def integrate(
     """
     draws, years = len(parameters), data.catch.size
     result, paths = np.empty(draws), np.zeros((draws if keep else 0, 2, years + 1))
-    work, path = np.zeros((15, years + 3)), np.zeros((2, years + 1))
+    work, path = np.zeros((SHARED_ROWS + 10, years + 3)), np.zeros((2, years + 1))
     for i in range(draws):
         p = parameters[i]
         constant = observe(data, p, log_q[i], sigma[i], work)

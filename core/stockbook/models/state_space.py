@@ -4,7 +4,7 @@ With P = B/K and x = ln P:
 
     x[0]   ~ Normal(ln initial, sd[0]^2)
     x[t+1] ~ Normal(ln(P[t] + g(P[t]) - C[t] exp(eta[t]) / K), sd[t+1]^2),   eta[t] ~ Normal(0, catch_sd^2)
-    ln I[j,t] ~ Normal(ln q[j] + ln K + x[t], known_variance + sigma[j]^2)
+    ln I[j,t] ~ Normal(ln q[j] + ln K + (1 - timing) x[t] + timing x[t+1], known_variance + sigma[j]^2)
 
 This is the model of Winker et al. (2018), with no bias correction. A covariate z multiplies r, K or q by
 exp(effect z[t]); P stays relative to the K at z = 0. Every sd is on the log scale.
@@ -32,6 +32,9 @@ R, K, M, INITIAL, PROCESS_SD, R_EFFECT, K_EFFECT, Q_EFFECT, STATUS_MEAN = range(
 # The first rows of a scratch matrix, which has one column a year: the observations' precision and their
 # precision-weighted sum, the process sd, that year's r, and K over that year's K.
 WEIGHT, PULL, SD, R_NOW, K_SCALE = range(5)
+# The next rows do the same for observations within year t, which bear on both x[t] and x[t+1].
+WEIGHT_NOW, WEIGHT_BOTH, WEIGHT_NEXT, PULL_NOW, PULL_NEXT = range(5, 10)
+SHARED_ROWS = 10
 
 
 class StateSpaceData(NamedTuple):
@@ -40,6 +43,7 @@ class StateSpaceData(NamedTuple):
     fixed_sd: Array  # (T+1,) the process sd of each state, or NaN where it is the estimated one
     series: Array  # (N,) which index, as in Observations
     year: Array  # (N,) years since the first catch
+    timing: Array  # (N,) the share of the year that has passed; 0 in the last year
     log_value: Array  # (N,) ln I
     known_variance: Array  # (N,)
     low_biomass: float  # the B/K below which production is cut
@@ -85,10 +89,14 @@ def observe(data: StateSpaceData, p: Array, log_q: Array, sigma: Array, work: Ar
         weight[t] = sum_j 1 / variance[j,t],   pull[t] = sum_j implied[j,t] / variance[j,t]
 
     `implied` = ln(I / (q K)) is the x that one observation points to, and a status prior counts as one more.
-    `p` is a row of the parameters, and `log_q` and `sigma` are (J,). Fills `work`, and returns the constant.
+    An observation within the year adds the terms of -(implied - (1 - timing) x[t] - timing x[t+1])^2 / (2 variance)
+    to their own rows instead. `p` is a row of the parameters, and `log_q` and `sigma` are (J,).
+    Fills `work`, and returns the constant.
     """
     for t in range(data.catch.size):
         work[WEIGHT, t] = work[PULL, t] = 0.0
+        for row in range(WEIGHT_NOW, SHARED_ROWS):
+            work[row, t] = 0.0
         work[R_NOW, t] = p[R] * math.exp(p[R_EFFECT] * data.covariate[t]) if p[R_EFFECT] != 0.0 else p[R]
         work[K_SCALE, t] = math.exp(-p[K_EFFECT] * data.covariate[t]) if p[K_EFFECT] != 0.0 else 1.0
     for t in range(data.catch.size + 1):
@@ -98,8 +106,16 @@ def observe(data: StateSpaceData, p: Array, log_q: Array, sigma: Array, work: Ar
         j, t = data.series[i], data.year[i]
         weight = 1.0 / (data.known_variance[i] + sigma[j] ** 2)
         implied = data.log_value[i] - log_q[j] - log_K - p[Q_EFFECT] * data.covariate[t]
-        work[WEIGHT, t] += weight
-        work[PULL, t] += weight * implied
+        later = data.timing[i]
+        if later == 0.0:
+            work[WEIGHT, t] += weight
+            work[PULL, t] += weight * implied
+        else:
+            work[WEIGHT_NOW, t] += weight * (1.0 - later) ** 2
+            work[WEIGHT_BOTH, t] += weight * (1.0 - later) * later
+            work[WEIGHT_NEXT, t] += weight * later**2
+            work[PULL_NOW, t] += weight * (1.0 - later) * implied
+            work[PULL_NEXT, t] += weight * later * implied
         constant -= 0.5 * weight * implied * implied
         product *= weight  # one logarithm of a product costs less than a sum of logarithms
         if not 1e-100 < product < 1e100:

@@ -25,6 +25,7 @@ from stockbook.report.style import BLUE, GREY, INK
 from stockbook.report.tables import INTERVAL, Field, table
 from stockbook.report.view import Part, View
 from stockbook.text import label, say
+from stockbook.wording.phrases import sentences
 
 TONES = {ACCEPTED: "tip", CAUTION: "warning", REJECTED: "danger"}
 
@@ -33,8 +34,6 @@ def advice(view: View) -> list[Block]:
     """The box that opens a chapter."""
     row, settings = view.summary, view.settings
     items = [(say("report.box_status"), row["status_text"]), (say("report.box_advice"), row["advice_text"])]
-    if rate := view.row("advice", advice="harvest_rate"):
-        items.append((say("report.box_long_run"), rate["statement"]))
     items.append((say("report.box_trust"), row["verdict_text"]))
     items += serious_notes(view)
     if view.simulated:
@@ -115,14 +114,13 @@ def scenarios(view: View) -> list[Block]:
     rows = select(view.result.tables, "summary", scenario=list(given))
     if len(rows) < 2:
         return []
-    base = flattened(given[view.name].settings.model_dump())
+    base = flattened(view.settings.model_dump())
     notes = []
     for row in rows.to_dict("records"):
         settings = given[row["scenario"]].settings
         changed = [key for key, value in flattened(settings.model_dump()).items() if base.get(key) != value]
-        about = settings.description or (
-            say("report.changes_keys", keys=changed) if changed else say("report.own_settings")
-        )
+        about = settings.description or (say("report.changes_keys", keys=changed) if changed else "")
+        about = sentences(about, say("report.own_settings") if row["scenario"] == view.name else "")
         notes.append(f"{row['scenario']}: {about}" + (f" {row['verdict_text']}" if row["verdict"] == REJECTED else ""))
     unit = next((unit for unit in rows["unit"] if isinstance(unit, str) and unit), "")
     fields = [

@@ -11,15 +11,17 @@ from stockbook.assessments.kinds import KINDS
 from stockbook.assessments.readings import year_labels
 from stockbook.assessments.result import Result
 from stockbook.errors import InputError, suggest
-from stockbook.report import changes, common, settings
+from stockbook.report import changes, closed_loop, common, rule, settings
 from stockbook.report.blocks import Block, Figure, Table
 from stockbook.report.view import Part, View
 from stockbook.text import say
 from stockbook.text.years import labelled
 
 _SHARED: dict[str, Part] = {**common.PARTS, "changes": changes.changes, "settings": settings.settings}
+_SHARED |= {"rule": rule.rule, "closed_loop": closed_loop.closed_loop, "robustness": closed_loop.robustness}
 # These need no estimates, and hold even of a rejected fit. A kind's module may name more as `ALWAYS_VALID`.
 _ALWAYS_VALID = {"advice", "checks", "scenarios", "published", "changes", "settings", "downloads"}
+_OF_THE_ADVICE = {"advice", "rule", "closed_loop", "robustness"}
 # These hold too, but there is nothing to show beside them if no fit could start.
 _INPUTS = {"data", "model"}
 
@@ -34,7 +36,13 @@ def parts_of(kind: str, scenario: str = "") -> dict[str, Part]:
     return _SHARED | (getattr(module, "CHILD_PARTS", module.PARTS) if "/" in scenario else module.PARTS)
 
 
-def blocks(result: Result, part: str, scenario: str) -> list[Block]:
+def _default_scenario(result: Result, part: str) -> str:
+    """The headline. Where that is a scenario's second model, it gives the advice, and the first gives the rest."""
+    return result.headline if part in _OF_THE_ADVICE else result.headline.partition("/")[0]
+
+
+def blocks(result: Result, part: str, scenario: str | None = None) -> list[Block]:
+    scenario = _default_scenario(result, part) if scenario is None else scenario
     parts, name = parts_of(result.assessment.kind, scenario), result.assessment.id
     scenarios = list(result.tables["summary"]["scenario"])
     if part not in parts:
@@ -42,14 +50,16 @@ def blocks(result: Result, part: str, scenario: str) -> list[Block]:
     if scenario not in scenarios:
         raise InputError(f"{name}: there is no scenario '{scenario}'. {suggest(scenario, scenarios)}")
     view = View(result, scenario)
-    valid = part in _ALWAYS_VALID | getattr(_module(result.assessment.kind), "ALWAYS_VALID", set())
+    valid = part in _ALWAYS_VALID | _OF_THE_ADVICE | getattr(_module(result.assessment.kind), "ALWAYS_VALID", set())
     if view.rows("estimates").empty and not valid:
         return []
     warnings = [say("report.simulated")] * view.simulated
     warnings += [say("report.from_rejected")] * (view.rejected and not valid and part not in _INPUTS)
+    first = _default_scenario(result, part)
+    position = sorted(scenarios, key=lambda name: name != first).index(scenario)
     in_labels = partial(labelled, year_labels(view.scenario.readings))
     with in_labels():
-        found = [marked(block, warnings, scenario, scenarios.index(scenario)) for block in parts[part](view)]
+        found = [marked(block, warnings, scenario, position) for block in parts[part](view)]
     return [
         replace(block, draw=_drawn(block.draw, in_labels)) if isinstance(block, Figure) else block for block in found
     ]

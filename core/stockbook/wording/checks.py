@@ -33,7 +33,7 @@ def _check_columns(check: Check) -> Row:
         "subject": word(check.subject),
         "if_failed": REJECTED if check.rejects else CAUTION,
         "finding": finding(check),
-        "next_step": "" if check.passed else _say(check, "next"),
+        "next_step": "" if check.passed else sentences(_say(check, "next"), *word(check.remedies)),
     }
 
 

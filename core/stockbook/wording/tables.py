@@ -5,6 +5,7 @@ import pandas as pd
 from stockbook.advice.checks import verdict
 from stockbook.advice.conclusion import Conclusion
 from stockbook.advice.estimates import Row
+from stockbook.advice.limit import CatchLimit
 from stockbook.assessments.result import LEADING, RECORD, Output, frame
 from stockbook.records import Record
 from stockbook.text import say
@@ -40,6 +41,7 @@ def _summary_columns(found: Conclusion) -> Row:
     row: Row = {"verdict": judged.code, "year": found.year, "status": status.label, "advice": advice.label}
     if found.advice:
         row |= {"advice_year": found.advice.year, "advice_value": found.advice.value, "advice_unit": found.advice.unit}
+    row["fallback"] = isinstance(found.advice, CatchLimit) and found.advice.fell_back
     for name, ratio in (("B_Bmsy", found.B_Bmsy), ("F_Fmsy", found.F_Fmsy)):
         if ratio:
             row |= {name: ratio.value, f"{name}_lower": ratio.lower, f"{name}_upper": ratio.upper}

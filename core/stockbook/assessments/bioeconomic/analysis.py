@@ -8,10 +8,11 @@ import numpy as np
 from stockbook.advice.checks import check, rejected
 from stockbook.advice.conclusion import Advice, Conclusion, Status
 from stockbook.advice.estimates import Row, describe
+from stockbook.advice.settings import Policy
+from stockbook.assessments.advising import advise
 from stockbook.assessments.bioeconomic.settings import BioeconomicSettings
 from stockbook.assessments.bioeconomic.strategies import Outlook, recommend
 from stockbook.assessments.loading import Scenario
-from stockbook.assessments.population.advising import advise
 from stockbook.assessments.population.analysis import analyse
 from stockbook.assessments.priors import prior_row
 from stockbook.assessments.result import Output
@@ -54,7 +55,7 @@ def run(scenario: Scenario, out: Output) -> None:
     settings = scenario.settings
     outlook, conclusion = (_fitted if scenario.data.fitted else _given)(scenario, out)
     out.add("strategies", [])
-    if not rejected(conclusion.checks):
+    if outlook and not rejected(conclusion.checks):
         point = bool(scenario.data.fitted) and settings.fit.method == "maximum-likelihood"
         out.add("estimates", _reference_rows(outlook.economy, settings, point))
         out.add("curves", _curves(outlook))
@@ -87,9 +88,12 @@ def _given(scenario: Scenario, out: Output) -> tuple[Outlook, Conclusion]:
     return Outlook(economy, start, lambda draws: np.median(draws, axis=0)), conclusion
 
 
-def _fitted(scenario: Scenario, out: Output) -> tuple[Outlook, Conclusion]:
+def _fitted(scenario: Scenario, out: Output) -> tuple[Outlook | None, Conclusion]:
     settings, prepared = scenario.settings, scenario.data.fitted
-    fitted, conclusion = analyse(scenario, settings, prepared, out)
+    fitted, basis, conclusion = analyse(scenario, settings, prepared, out)
+    conclusion = advise(basis, conclusion, Policy.of(settings), scenario.generator("projection"), out)
+    if not fitted:
+        return None, conclusion
     fit, known = fitted.fit, settings.data.known_effort
     if known:
         t = known.year - int(prepared.fishery.years[0])
@@ -98,7 +102,7 @@ def _fitted(scenario: Scenario, out: Output) -> tuple[Outlook, Conclusion]:
         q = fit.values[fit.model.q[0]]
     economy = Bioeconomy(fit.values["r"], fit.values["K"], fit.values["m"], q, scenario.data.price, scenario.data.cost)
     start = np.full_like(q, settings.start_biomass) if settings.start_biomass else fit.biomass[:, 0, -1]
-    return Outlook(economy, start, fit.centre), advise(fitted, conclusion, scenario, settings, out)
+    return Outlook(economy, start, fit.centre), conclusion
 
 
 def _reference_rows(economy: Bioeconomy, settings: BioeconomicSettings, point: bool) -> list[Row]:

@@ -35,7 +35,7 @@ def prepare(settings: BioeconomicSettings, files: DataFiles) -> Economy:
     money = 10.0**economics.money_exponent
     price, cost = economics.price * masses[0] / masses[1] / money, economics.cost / money
     if not data:
-        priors = PriorSet()
+        priors = PriorSet(settings.format)
         for name in "rKq":
             priors.add(name, getattr(settings.priors, name), f"priors.{name}")
         priors.add("m", settings.m_prior, "priors.m")
@@ -49,4 +49,4 @@ def prepare(settings: BioeconomicSettings, files: DataFiles) -> Economy:
         raise SettingError("data.known_effort.year", "must be a year that has a catch.")
     if settings.start_biomass and not 0.01 < settings.start_biomass / fishery.catches[0].values.max() < 1000:
         raise SettingError("start_biomass", f"is out of scale with the catches. Give it in {settings.unit}.")
-    return Economy(price, cost, single_population(settings, fishery), None)
+    return Economy(price, cost, single_population(settings, fishery, files), None)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stockbook.assessments.equilibrium.settings import EquilibriumSettings
+from stockbook.assessments.equilibrium.settings import DYNAMIC, EquilibriumSettings
 from stockbook.assessments.population.data import Fishery
 from stockbook.assessments.population.preparation import Prepared, single_population
 from stockbook.assessments.population.settings import PopulationSettings
@@ -14,7 +14,6 @@ from stockbook.inputs.files import DataFiles
 from stockbook.models.equilibrium import EffortSeries, Form
 from stockbook.records import per
 
-DYNAMIC = "dynamic"
 FEWEST_YEARS = 6
 SHORTEST_SEGMENT = 4
 MOST_YEARS_SEARCHED = 200
@@ -61,7 +60,7 @@ def prepare(settings: EquilibriumSettings, files: DataFiles) -> Equilibrium:
     if settings.use and settings.use not in forms:
         raise SettingError("use", f"there is no model '{settings.use}'. {suggest(settings.use, forms)}")
     try:
-        dynamic = single_population(settings.dynamic, fishery) if settings.dynamic else None
+        dynamic = single_population(settings.dynamic, fishery, files) if settings.dynamic else None
     except SettingError as error:
         raise SettingError(f"{DYNAMIC}.{error.key}", error.problem) from None
     series = EffortSeries(years, columns["effort"], cpue, rate, columns.get("covariate", np.zeros(len(years))))

@@ -1,8 +1,8 @@
 """The keys of an `equilibrium-production` parameter file."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from stockbook.arrays import Array
 from stockbook.assessments.population.settings import DynamicsSettings
@@ -10,6 +10,8 @@ from stockbook.assessments.settings import AssessmentSettings
 from stockbook.inputs.files import DataFiles
 from stockbook.inputs.schema import Distinct, Name, Positive, Settings, Year
 from stockbook.inputs.series import Catch, Column, Role, YearlyFile, read_series
+
+DYNAMIC = "dynamic"
 
 
 class CovariateColumn(Column):
@@ -65,3 +67,17 @@ class EquilibriumSettings(AssessmentSettings):
     """The conditions to forecast next season's catch for."""
     dynamic: DynamicsSettings | None = None
     """A dynamic production model to fit to the same data, with the keys of the kind surplus-production."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_of_its_format(cls, values: Any) -> Any:
+        if isinstance(values, dict) and values.get("format") == 2 and DYNAMIC in values:
+            return values | {DYNAMIC: DynamicsSettings.with_format_2_defaults(values[DYNAMIC])}
+        return values
+
+    @property
+    def leading(self) -> str:
+        """An equilibrium fit gives a forecast and no catch limit, so the dynamic model leads where there is one."""
+        named = super().leading
+        has_dynamic = self.scenarios.get(named, {}).get(DYNAMIC, self.dynamic) is not None
+        return f"{named}/{DYNAMIC}" if has_dynamic else named

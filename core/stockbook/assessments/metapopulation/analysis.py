@@ -5,8 +5,7 @@ from stockbook.advice.estimates import Row, describe
 from stockbook.advice.stock import TOTAL
 from stockbook.assessments.loading import Scenario
 from stockbook.assessments.metapopulation.preparation import SINGLE
-from stockbook.assessments.population.advising import advise
-from stockbook.assessments.population.analysis import analyse, assess
+from stockbook.assessments.population.analysis import analyse, assess, conclude
 from stockbook.assessments.population.fitting import Fitted
 from stockbook.assessments.result import Output
 from stockbook.assessments.settings import BASE
@@ -16,13 +15,13 @@ from stockbook.records import PER_YEAR
 
 def run(scenario: Scenario, out: Output) -> None:
     settings, prepared = scenario.settings, scenario.data.areas
-    fitted, conclusion = analyse(scenario, settings, prepared, out)
-    out.add("estimates", _isolated_rows(fitted, prepared.fishery.unit))
+    fitted, basis, conclusion = analyse(scenario, settings, prepared, out)
+    out.add("estimates", _isolated_rows(fitted, prepared.fishery.unit) if fitted else [])
     seen = {index.area for index in prepared.fishery.indices}
     conclusion = conclusion.with_checks(
         check("areas_observed", settings.data.catch.columns and seen >= set(settings.areas))
     )
-    out.conclude(advise(fitted, conclusion, scenario, settings, out))
+    conclude(scenario, settings, basis, conclusion, out)
     if scenario.name == BASE:
         assess(scenario, scenario.data.single_settings, scenario.data.single, out.child(SINGLE))
 

@@ -7,7 +7,14 @@ import numpy as np
 from stockbook.arrays import Array
 from stockbook.assessments.metapopulation.settings import MetapopulationSettings
 from stockbook.assessments.population.data import Fishery
-from stockbook.assessments.population.preparation import Prepared, PriorSet, base_model, finish, single_population
+from stockbook.assessments.population.preparation import (
+    Prepared,
+    PriorSet,
+    base_model,
+    calendar_of,
+    finish,
+    single_population,
+)
 from stockbook.assessments.population.settings import PopulationSettings
 from stockbook.assessments.series import Series
 from stockbook.errors import SettingError
@@ -27,7 +34,7 @@ class Connected:
 
 
 def prepare(settings: MetapopulationSettings, files: DataFiles) -> Connected:
-    read, priors, given = settings.data.read(files), PriorSet(), settings.priors
+    read, priors, given = settings.data.read(files), PriorSet(settings.format), settings.priors
     if settings.data.catch.columns:
         by_area = {series.area: series for series in read.catches}
         catches = [by_area[name] for name in settings.areas]
@@ -51,7 +58,8 @@ def prepare(settings: MetapopulationSettings, files: DataFiles) -> Connected:
         areas = [replace(whole, name=name, share=(area.share or 0) / total) for name, area in settings.areas.items()]
         catches = [replace(pooled, values=pooled.values * area.share, area=area.name) for area in areas]
     routes = _routes(settings)
-    model = base_model(settings, replace(read, catches=catches), priors, tuple(areas))
+    calendar = calendar_of(settings, read, files)
+    model = base_model(settings, replace(read, catches=catches), calendar, priors, tuple(areas))
     model = replace(model, routes=routes, schedule=_schedule(settings, read.years))
     fastest = 1 / max(routes.sum(axis=1).max(), 1e-9)
     rate = settings.exchange.rate
@@ -59,7 +67,7 @@ def prepare(settings: MetapopulationSettings, files: DataFiles) -> Connected:
         raise SettingError("exchange", "more than all of an area's fish would leave it in a year. Write 5% as 0.05.")
     if rate is not None:
         priors.add("exchange", rate, "exchange.rate", upper=fastest)
-    return Connected(finish(model, settings, read, priors), *_single(settings, read))
+    return Connected(finish(model, settings, read, calendar, priors), *_single(settings, read, files))
 
 
 def _routes(settings: MetapopulationSettings) -> Array:
@@ -78,7 +86,7 @@ def _schedule(settings: MetapopulationSettings, years: Array) -> Array:
     return rates
 
 
-def _single(settings: MetapopulationSettings, read: Fishery) -> tuple[PopulationSettings, Prepared]:
+def _single(settings: MetapopulationSettings, read: Fishery, files: DataFiles) -> tuple[PopulationSettings, Prepared]:
     """The same data as one population. Every index is then taken to see all of it."""
     values = {name: getattr(settings, name) for name in PopulationSettings.model_fields}
     starts = [area.initial_biomass or settings.initial_biomass for area in settings.areas.values()]
@@ -94,4 +102,5 @@ def _single(settings: MetapopulationSettings, read: Fishery) -> tuple[Population
         }
     plain = PopulationSettings(**values)
     total = Series(read.catches[0].name, read.unit, np.sum([series.values for series in read.catches], axis=0))
-    return plain, single_population(plain, Fishery(read.years, [total], [replace(i, area="") for i in read.indices]))
+    fishery = Fishery(read.years, [total], [replace(i, area="") for i in read.indices])
+    return plain, single_population(plain, fishery, files)

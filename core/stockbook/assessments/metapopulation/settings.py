@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, StringConstraints, Tag, model_validator
 
+from stockbook.advice.loop.settings import WithClosedLoop
 from stockbook.advice.stock import TOTAL
 from stockbook.assessments.population.data import Fishery, Index, read_fishery
 from stockbook.assessments.population.settings import InitialBiomass, PopulationSettings
@@ -64,14 +65,14 @@ class AreaData(YearlyFile):
             catches[area] = AreasCatch(
                 **shared | keys | {"where": where, "name": area if isinstance(keys["column"], list) else None}
             )
-        return read_fishery(files, self, catches, self.indices, None)
+        return read_fishery(files, self, catches, self.indices, None, limits.YEARS_AHEAD)
 
 
 class AreaPriors(Settings):
     r: Prior | None = None
     """This area's growth rate. By default the prior under the top-level priors.r."""
     K: Prior | None = None
-    """This area's carrying capacity. By default lognormal round 8 times its largest catch."""
+    """This area's carrying capacity. By default as the top-level priors.K, from its own largest catch."""
 
 
 class AreaSettings(Settings):
@@ -98,7 +99,7 @@ class Exchange(Settings):
         return self
 
 
-class MetapopulationSettings(PopulationSettings, AssessmentSettings):
+class MetapopulationSettings(WithClosedLoop, PopulationSettings, AssessmentSettings):
     model: Literal["metapopulation"]
     """The kind of assessment."""
     data: AreaData

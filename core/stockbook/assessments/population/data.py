@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from stockbook.advice.basis import FisheryData
 from stockbook.advice.estimates import Row
 from stockbook.arrays import Array
 from stockbook.assessments.logbook.records import read_records
@@ -32,6 +33,8 @@ class Index(Column):
     """The column with the index's yearly CV, as a fraction, or where else to find it. It is the sd of ln(index)."""
     fixed_sd: float = Field(0.0, ge=0, le=5)
     """An sd of ln(index) that is added, in quadrature, in every year."""
+    timing: float = Field(0.0, ge=0, le=1)
+    """The share of the year that has passed when the index is taken: 0 is its start, and 0.5 suits a year's CPUE."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -53,6 +56,17 @@ class Fishery:
     def unit(self) -> str:
         return str(self.catches[0].unit)
 
+    def data(self) -> FisheryData:
+        """As the shared advice takes them."""
+        span = max((len(index.values) for index in self.indices), default=len(self.years))
+        return FisheryData(
+            int(self.years[0]),
+            np.sum([series.values for series in self.catches], axis=0),
+            np.array([index.values for index in self.indices]).reshape(-1, span),
+            np.array([index.timing for index in self.indices]),
+            self.unit,
+        )
+
     def rows(self) -> list[Row]:
         roles: list[tuple[str, Sequence[Series | None]]] = [
             ("catch", self.catches),
@@ -72,7 +86,7 @@ class ProductionData(YearlyFile):
     """An environmental series, such as SST, for every year."""
 
     def read(self, files: DataFiles) -> Fishery:
-        return read_fishery(files, self, {"": self.catch}, self.indices, self.covariate)
+        return read_fishery(files, self, {"": self.catch}, self.indices, self.covariate, limits.YEARS_AHEAD)
 
 
 def read_fishery(
@@ -81,12 +95,15 @@ def read_fishery(
     catches: dict[str, Catch],
     indices: Sequence[Index],
     covariate: Column | None,
+    ahead: int = 0,
 ) -> Fishery:
+    """The indices run on for `ahead` years after the last catch."""
     wanted: list[tuple[Column, Role]] = [(column, "catch") for column in catches.values()]
     wanted += [(index, "index") for index in indices if index.column]
     wanted += [(index, "spread") for index in indices if index.cv]
     wanted += [(covariate, "covariate")] if covariate else []
-    years, columns = read_series(files, data, wanted)
+    years, columns = read_series(files, data, wanted, ahead)
+    span = np.arange(years[0], years[-1] + ahead + 1)
     read = iter(columns)
     names = iter(reading.name for reading in files.readings[-len(wanted) :])
     caught = [Series(next(names), column.unit, next(read), area) for area, column in catches.items()]
@@ -97,15 +114,15 @@ def read_fishery(
         cv, records = next(read) if index.cv else None, None
         if index.logbook:
             records = read_records(index.logbook, files, data.first_year, data.last_year, name)
-            if (outside := np.setdiff1d(records.years, years)).size:
+            if (outside := np.setdiff1d(records.years, span)).size:
                 problem = f"there is no total catch for {outside[0]}. Add it, or add that year to 'skip_years'."
                 raise SettingError(f"data.indices.{position}.logbook", problem)
             seen, cv = (
-                spread_over(years, records.years, v) for v in (records.nominal, np.bincount(records.year) ** -0.5)
+                spread_over(span, records.years, v) for v in (records.nominal, np.bincount(records.year) ** -0.5)
             )
-        observed.append(Series(name, index.unit, seen, area, cv, index.fixed_sd, records))
+        observed.append(Series(name, index.unit, seen, area, cv, index.fixed_sd, records, index.timing))
     for position, series in enumerate(observed):
-        _check_index(series, position, years, [other.name for other in observed[:position]])
+        _check_index(series, position, span, [other.name for other in observed[:position]])
     return Fishery(years, caught, observed, Series(covariate.column, covariate.unit, next(read)) if covariate else None)
 
 

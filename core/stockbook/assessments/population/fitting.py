@@ -15,6 +15,8 @@ from stockbook.assessments.population.tables import as_stock, estimate_rows
 from stockbook.inference import production_fit
 from stockbook.inference.production_fit import Fit
 
+WITH_PROCESS_ERROR = {1: 4000, 2: 2000}  # the default effective size, by format
+
 
 @dataclass(frozen=True)
 class Fitted:
@@ -33,7 +35,8 @@ class Fitted:
 
 
 def fit_model(settings: PopulationSettings, prepared: Prepared, rng: np.random.Generator) -> Fit:
-    model, size = prepared.model, settings.fit.effective_size or (4000 if prepared.model.process else 20_000)
+    model = prepared.model
+    size = settings.fit.effective_size or (WITH_PROCESS_ERROR[prepared.format] if model.process else 20_000)
     if settings.fit.method == "bayesian":
         return production_fit.bayesian(model, rng, size)
     if settings.fit.method == "maximum-likelihood":
@@ -51,5 +54,5 @@ def fit_population(settings: PopulationSettings, prepared: Prepared, rng: np.ran
         estimate_rows(fit, stock, prepared, settings.reference_points),
         learning=diagnostics.learning_rows(fit) if fit.posterior else [],
         intervals=interval_rows(fit, years) if fit.optimum else [],
-        deviations=diagnostics.process_deviations(fit) if fit.model.process else None,
+        deviations=diagnostics.process_deviations(fit)[:, : len(years) - 1] if fit.model.process else None,
     )

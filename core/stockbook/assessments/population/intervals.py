@@ -29,7 +29,7 @@ def interval_rows(fit: Fit, years: Array) -> list[Row]:
             "Fmsy": stock.points[2],
         }
         named["B_Bmsy_final"] = path.biomass[:, -1] / path.points["Bmsy"][:, -1]
-        return named | ({"F_Fmsy_final": path.F[:, -1] / path.points["Fmsy"][:, -1]} if found.catch[0, 0, -1] else {})
+        return named | ({"F_Fmsy_final": path.F[:, -1] / path.points["Fmsy"][:, -1]} if stock.catch[0, 0, -1] else {})
 
     def surface(points: Array) -> tuple[Array, Array]:
         nll, values, biomass, _ = likelihood.solve(points)

@@ -13,6 +13,7 @@ from stockbook.assessments.population.data import Fishery
 from stockbook.assessments.population.tables import as_stock
 from stockbook.inference import production_fit
 from stockbook.inference.production import ProductionModel
+from stockbook.inference.production_bayes import posterior
 from stockbook.inference.production_fit import Fit
 from stockbook.records import Term
 
@@ -37,22 +38,22 @@ class Peels:
         found, years, names = self.found, fishery.years, [index.name for index in fishery.indices]
         if not found.peels:
             return {}
-        forecasts = found.forecasts()
+        first, forecasts = int(years[0]), found.forecasts()
         groups: list[tuple[str | Term, list[Row]]]
         groups = [(name, [row for row in forecasts if row["index"] == j]) for j, name in enumerate(names)]
         if len(names) > 1:
             groups.append((Term("all_indices"), forecasts))
         return {
             "retrospective": [
-                {"last_year": int(years[one.last]), "year": int(years[t])} | {k: v[t] for k, v in one.series.items()}
+                {"last_year": first + one.last, "year": first + t} | {k: v[t] for k, v in one.series.items()}
                 for one in (found.full, *found.peels)
-                for t in range(one.last + 1)
+                for t in range(min(one.last + 1, len(years)))
             ],
             "mohns_rho": [
                 {"quantity": q, "rho": found.rho(q), "forecast_rho": found.rho(q, ahead=1)}
                 for q in retrospective.QUANTITIES
             ],
-            "hindcast": [row | {"index": names[row["index"]], "year": int(years[row["year"]])} for row in forecasts],
+            "hindcast": [row | {"index": names[row["index"]], "year": first + row["year"]} for row in forecasts],
             "skill": [{"index": name} | retrospective.skill_row(rows) for name, rows in groups if rows],
             "covariate_skill": [{"model": name} | row for name, row in self.covariate_skill.items()],
         }
@@ -72,15 +73,22 @@ def peel(fit: Fit, years: Array, count: int, rng: np.random.Generator) -> Peels:
 
 def _refit(whole: Fit, years: Array, count: int, rng: np.random.Generator) -> Retrospective:
     latest = whole
+    proposals = {tuple(whole.model.parameters.free): whole.posterior.proposal} if whole.posterior else {}
 
     def refit(model: ProductionModel) -> Fit:
         nonlocal latest
         if whole.optimum:
             return production_fit.maximum_likelihood(model, rng, bootstrap=0)
+        if model.process:  # its likelihood is costly, and its posterior has no thin ridge that only a chain can follow
+            free = tuple(model.parameters.free)  # fewer, once a peel has dropped an index
+            found, proposals[free] = production_fit.roughly(model, rng, proposals.get(free) or posterior(model).start)
+            return found
         latest = production_fit.bayesian(model, rng, EFFECTIVE_SIZE, near=latest if latest.sound else whole)
         return latest
 
-    return retrospective.run_peels(whole, count, refit, lambda found: as_stock(found, years))
+    return retrospective.run_peels(
+        whole, count, refit, lambda found: as_stock(found, years[0] + np.arange(found.model.years))
+    )
 
 
 def _skill_on_shared(**models: Retrospective) -> dict[str, Row]:

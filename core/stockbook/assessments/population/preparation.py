@@ -1,9 +1,13 @@
 """From settings and data to a model that is ready to fit, with priors that can bear the data."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from stockbook.advice.basis import Calendar
+from stockbook.advice.stock import recent_shares
+from stockbook.assessments.calendar import read_calendar
 from stockbook.assessments.population.data import Fishery
 from stockbook.assessments.population.settings import (
     DynamicsSettings,
@@ -15,17 +19,31 @@ from stockbook.errors import SettingError
 from stockbook.inference.priors import Distribution, Parameters, median
 from stockbook.inference.production import Area, Process, ProductionModel, StatusPrior, survives
 from stockbook.inputs import priors as spec
+from stockbook.inputs.files import DataFiles
 from stockbook.models.indices import Observations
 from stockbook.rounding import number
 
-DEFAULTS: dict[str, spec.Distribution] = {
+_FIRST_DEFAULTS: dict[str, spec.Distribution] = {
     "r": spec.LogNormal(median=0.3, sdlog=1),
+    "K": spec.LogNormal(median=8, sdlog=1),  # times the largest catch
     "q": spec.LogUniform(lower=1e-30, upper=1e30),
     "sigma": spec.LogUniform(lower=0.02, upper=2),
     "m": spec.LogNormal(median=1.5, sdlog=0.5),
     "initial_depletion": spec.LogNormal(median=0.9, sdlog=0.25),
     "process_sd": spec.GammaPrecision(shape=4, rate=0.01),
     "effect": spec.Normal(mean=0, sd=0.25),
+}
+# By format. Those of format 2 are wide enough for intervals that hold on real stocks (docs/validation.md).
+DEFAULTS = {
+    1: _FIRST_DEFAULTS,
+    2: _FIRST_DEFAULTS
+    | {
+        "r": spec.LogNormal(median=0.25, sdlog=0.9),
+        "K": spec.LogNormal(median=10, sdlog=1.2),
+        "sigma": spec.LogNormal(median=0.2, sdlog=0.7),
+        "initial_depletion": spec.Uniform(lower=0.03, upper=1.1),
+        "process_sd": spec.LogNormal(median=0.13, sdlog=0.6),
+    },
 }
 FASTEST_GROWTH = 5
 Given = float | spec.Distribution | None
@@ -36,6 +54,9 @@ class Prepared:
     fishery: Fishery
     model: ProductionModel
     defaulted: frozenset[str]  # the parameters whose prior the user did not give
+    keys: dict[str, str]  # the key that sets each prior
+    calendar: Calendar
+    format: int
 
     def production(self, child: str, settings: PopulationSettings) -> tuple[PopulationSettings, "Prepared"]:
         """The production model behind a scenario's rows. Kinds that hold several pick one by `child`."""
@@ -45,7 +66,8 @@ class Prepared:
 class PriorSet:
     """Gathers a model's priors, and remembers which are defaults and which key gave each."""
 
-    def __init__(self) -> None:
+    def __init__(self, format: int) -> None:
+        self.format = format
         self.priors: dict[str, float | Distribution] = {}
         self.defaulted: set[str] = set()
         self.keys: dict[str, str] = {}
@@ -53,7 +75,7 @@ class PriorSet:
     def add(self, name: str, given: Given, key: str, default: Given = None, upper: float = np.inf) -> str:
         prior = given
         if prior is None:
-            prior = DEFAULTS[name.split("[")[0]] if default is None else default
+            prior = DEFAULTS[self.format][name.split("[")[0]] if default is None else default
             self.defaulted.add(name)
         self.keys[name] = key
         if isinstance(prior, float):
@@ -69,9 +91,10 @@ class PriorSet:
     ) -> Area:
         """`catch` is the largest one, which scales the default prior of K."""
         tag, at = (f"[{area}]", f"areas.{area}.") if area else ("", "")
+        size: Any = DEFAULTS[self.format]["K"]
         names = (
             self.add(f"r{tag}", r, f"{at}priors.r"),
-            self.add(f"K{tag}", K, f"{at}priors.K", spec.LogNormal(median=8 * catch, sdlog=1)),
+            self.add(f"K{tag}", K, f"{at}priors.K", spec.LogNormal(median=size.median * catch, sdlog=size.sdlog)),
         )
         if r is not None and median(r) > FASTEST_GROWTH and _reach(self.priors[names[0]], 0.025)[0] > 1:
             raise SettingError(f"{at}priors.r", f"is typically over {FASTEST_GROWTH} a year. For 40% write 0.4.")
@@ -89,18 +112,22 @@ class PriorSet:
         return Parameters(self.priors, frozenset({"effect"}))
 
 
-def single_population(settings: PopulationSettings, fishery: Fishery) -> Prepared:
-    priors, given = PriorSet(), settings.priors
+def calendar_of(settings: PopulationSettings, fishery: Fishery, files: DataFiles) -> Calendar:
+    return read_calendar(settings.advice, fishery.data(), files)
+
+
+def single_population(settings: PopulationSettings, fishery: Fishery, files: DataFiles) -> Prepared:
+    priors, given, calendar = PriorSet(files.format), settings.priors, calendar_of(settings, fishery, files)
     largest = float(fishery.catches[0].values.max())
     area = priors.add_area(given.r, given.K, settings.initial_biomass, given.initial_depletion, largest)
-    model = base_model(settings, fishery, priors, (area,))
+    model = base_model(settings, fishery, calendar, priors, (area,))
     if isinstance(settings, DynamicsSettings):
         model = _with_dynamics(model, settings, fishery, priors)
-    return finish(model, settings, fishery, priors)
+    return finish(model, settings, fishery, calendar, priors)
 
 
 def base_model(
-    settings: PopulationSettings, fishery: Fishery, priors: PriorSet, areas: tuple[Area, ...]
+    settings: PopulationSettings, fishery: Fishery, calendar: Calendar, priors: PriorSet, areas: tuple[Area, ...]
 ) -> ProductionModel:
     settings.check_index_names([index.name for index in fishery.indices])
     priors.add("m", settings.m_prior, "priors.m")
@@ -118,11 +145,16 @@ def base_model(
                 priors.keys[name], "can be 0 only if the index has a cv or fixed_sd above 0 in every year."
             )
     catch = np.array([series.values for series in fishery.catches])
+    if (
+        unreported := int(observations.reach.max(initial=0)) - catch.shape[1]
+    ) > 0:  # a survey was taken during or after them
+        shares = recent_shares(catch)
+        catch = np.column_stack([catch, *[shares * calendar.interim_catch] * unreported])
     return ProductionModel(priors.parameters(), catch, observations, tuple(names["q"]), tuple(names["sigma"]), areas)
 
 
 def observations_of(fishery: Fishery, areas: list[str]) -> Observations:
-    shape = len(fishery.indices), len(fishery.years)
+    shape = len(fishery.indices), max((len(index.values) for index in fishery.indices), default=0)
     values = np.array([index.values for index in fishery.indices]).reshape(shape)
     known = np.array([(np.zeros(shape[1]) if i.cv is None else i.cv**2) + i.fixed_sd**2 for i in fishery.indices])
     covers = np.array([[index.area in ("", area) for area in areas] for index in fishery.indices], dtype=float)
@@ -133,6 +165,7 @@ def observations_of(fishery: Fishery, areas: list[str]) -> Observations:
         np.log(values[index, year]),
         known.reshape(shape)[index, year],
         covers.reshape(-1, len(areas)),
+        np.array([index.timing for index in fishery.indices]),
     )
 
 
@@ -145,7 +178,7 @@ def _with_dynamics(
     if settings.process_error:
         details = ProcessError() if settings.process_error is True else settings.process_error
         priors.add("process_sd", settings.priors.process_sd, "priors.process_sd")
-        early = np.append(years, years[-1] + 1) < (details.from_year or 0)
+        early = years[0] + np.arange(model.years + 1) < (details.from_year or 0)
         model = replace(model, process=Process(np.where(early, details.sd_before, np.nan), details.catch_sd))
     if settings.covariate:
         if not fishery.covariate or np.ptp(fishery.covariate.values) == 0:
@@ -164,7 +197,9 @@ def _with_dynamics(
     return model
 
 
-def finish(model: ProductionModel, settings: PopulationSettings, fishery: Fishery, priors: PriorSet) -> Prepared:
+def finish(
+    model: ProductionModel, settings: PopulationSettings, fishery: Fishery, calendar: Calendar, priors: PriorSet
+) -> Prepared:
     model = replace(model, parameters=priors.parameters())
     fitted = [name for name in model.parameters.free if name not in (*model.q, *model.sigma)]
     if settings.fit.method == "bayesian" and not model.parameters.free:
@@ -180,9 +215,9 @@ def finish(model: ProductionModel, settings: PopulationSettings, fishery: Fisher
         # Only a prior's limits matter to this fit, so those are what must bear the catches.
         unbounded = {name for name, prior in model.parameters.free.items() if prior.spec.upper is None}
         if {area.K for area in model.areas} & unbounded and all(area.initial_is_relative for area in model.areas):
-            return Prepared(fishery, model, frozenset(priors.defaulted))
+            return Prepared(fishery, model, frozenset(priors.defaulted), priors.keys, calendar, priors.format)
     _check_scale(model, fishery, priors, fitted=settings.fit.method == "bayesian")
-    return Prepared(fishery, model, frozenset(priors.defaulted))
+    return Prepared(fishery, model, frozenset(priors.defaulted), priors.keys, calendar, priors.format)
 
 
 def _reach(prior: float | Distribution, tail: float) -> tuple[float, float]:
@@ -202,7 +237,7 @@ def _check_scale(model: ProductionModel, fishery: Fishery, priors: PriorSet, fit
     alive, start = survives(biomass), model.start(values)
     for a, area in enumerate(model.areas):
         largest, K = model.catch[a].max(), values[area.K] * area.share
-        peak = f"{number(largest)} in {fishery.years[model.catch[a].argmax()]}"
+        peak = f"{number(largest)} in {fishery.years[0] + model.catch[a].argmax()}"
         sizes = f"The largest catch is {peak}, in units of {fishery.unit}. Check that catch, and use its units here"
         if np.median(K) > 1000 * largest and _reach(priors.priors[area.K], 0.001)[0] * area.share > 100 * largest:
             raise SettingError(priors.keys[area.K], f"K is typically over 1,000 times any catch. {sizes}.")

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from stockbook.advice.loop.settings import WithClosedLoop
 from stockbook.advice.settings import AdviceSettings, ProjectionSettings, ReferenceSettings
 from stockbook.errors import SettingError, suggest
 from stockbook.inputs import limits
@@ -25,20 +26,28 @@ class IndexPriors(Settings):
     q: Prior | None = None
     """Catchability: the index divided by the biomass. By default flat in ln q."""
     sigma: PriorOrZero | None = None
-    """The sd of ln(index), beyond any yearly CV and fixed_sd. By default log-uniform from 0.02 to 2."""
+    """The sd of ln(index), beyond any yearly CV and fixed_sd. By default lognormal with median 0.2 and sdlog 0.7
+    (format 1: log-uniform from 0.02 to 2).
+    """
 
 
 class Priors(IndexPriors):
     r: Prior | None = None
-    """The intrinsic growth rate, per year. By default lognormal with median 0.3 and sdlog 1."""
+    """The intrinsic growth rate, per year. By default lognormal, median 0.25 and sdlog 0.9 (format 1: 0.3 and 1)."""
     K: Prior | None = None
-    """The carrying capacity, in the catch's unit. By default lognormal round 8 times the largest catch, sdlog 1."""
+    """The carrying capacity, in the catch's unit. By default lognormal round 10 times the largest catch, with sdlog 1.2
+    (format 1: 8 times, and 1).
+    """
     m: Prior | None = None
     """The Pella-Tomlinson shape: 2 is Schaefer and 1 is Fox. By default lognormal with median 1.5 and sdlog 0.5."""
     initial_depletion: Prior | None = None
-    """First biomass over K, where that is estimated. By default lognormal with median 0.9 and sdlog 0.25."""
+    """First biomass over K, where that is estimated. By default uniform from 0.03 to 1.1 (format 1: lognormal
+    with median 0.9 and sdlog 0.25).
+    """
     process_sd: Prior | None = None
-    """The sd of the yearly process error. By default gamma-precision with shape 4 and rate 0.01, about 0.05."""
+    """The sd of the yearly process error. By default lognormal with median 0.13 and sdlog 0.6 (format 1:
+    gamma-precision with shape 4 and rate 0.01, about 0.05).
+    """
     effect: SignedPrior | None = None
     """The change in ln r, ln K or ln q for one sd of the covariate. By default normal with mean 0 and sd 0.25."""
 
@@ -47,7 +56,7 @@ class FitSettings(Settings):
     method: Literal["bayesian", "maximum-likelihood", "none"] = "bayesian"
     """How to fit. With none, values are drawn from the priors and run through the catches."""
     effective_size: int | None = Field(None, ge=200, le=limits.DRAWS)
-    """The effective number of draws to reach: by default 20,000, or 4,000 with process error."""
+    """The effective number of draws to reach: by default 20,000, or with process error 2,000 (format 1: 4,000)."""
     bootstrap: int = Field(1000, ge=50, le=20_000)
     """Bootstrap refits, for maximum likelihood."""
     peels: int = Field(5, ge=0, le=20)
@@ -96,7 +105,9 @@ class PopulationSettings(Settings):
     shape: Literal["schaefer", "fox", "pella-tomlinson"] = "schaefer"
     """The production curve. For pella-tomlinson, priors.m fixes or estimates the shape."""
     initial_biomass: InitialBiomass = "K"
-    """Biomass in the first catch year: K, a number or a prior in the catch's unit, or estimated (as a share of K)."""
+    """Biomass in the first catch year: K, a number or a prior in the catch's unit, or estimated (as a share of K).
+    In format 2 a Bayesian fit estimates it by default.
+    """
     priors: Priors = Priors()
     """Each is a distribution, or a number that fixes the value."""
     index_priors: dict[Name, IndexPriors] = {}
@@ -108,7 +119,23 @@ class PopulationSettings(Settings):
     projection: ProjectionSettings = ProjectionSettings()
     """The options to project."""
     advice: AdviceSettings = AdviceSettings()
-    """The risks that the advice may take."""
+    """The harvest control rule, its calendar, and the risks that the advice may take."""
+
+    @classmethod
+    def with_format_2_defaults(cls, values: Any) -> Any:
+        """Adds the keys whose default differs in format 2. Only a Bayesian fit can bear them."""
+        fit = values.get("fit", {}) if isinstance(values, dict) else None
+        if not isinstance(fit, dict) or fit.get("method", cls.model_fields["fit"].default.method) != "bayesian":
+            return values
+        defaults = {"initial_biomass": "estimated", "process_error": True}
+        return {key: value for key, value in defaults.items() if key in cls.model_fields} | values
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_of_its_format(cls, values: Any) -> Any:
+        if isinstance(values, dict) and values.get("format") == 2 and values.get("data"):
+            return cls.with_format_2_defaults(values)
+        return values
 
     @model_validator(mode="after")
     def _nothing_unused(self) -> Self:
@@ -117,6 +144,7 @@ class PopulationSettings(Settings):
         if self.priors.initial_depletion is not None and self.initial_biomass != "estimated":
             problem = "priors.initial_depletion needs 'initial_biomass: estimated'. Set that, or set the prior to null."
             raise SettingError("initial_biomass", problem)
+        self.advice.rule.check_without_lengths("advice.rule")
         return self
 
     @property
@@ -132,14 +160,16 @@ class PopulationSettings(Settings):
                 raise SettingError("index_priors", f"there is no index '{name}'. {suggest(name, names)}")
 
 
-class DynamicsSettings(PopulationSettings):
+class DynamicsSettings(WithClosedLoop, PopulationSettings):
     """Adds what only a single population can have."""
 
     process_error: Annotated[
         Annotated[bool, Tag("<switch>")] | Annotated[ProcessError, Tag("<details>")],
         Discriminator(lambda value: "<details>" if isinstance(value, dict | ProcessError) else "<switch>"),
     ] = False
-    """Whether biomass varies at random from year to year: true, false, or the details."""
+    """Whether biomass varies at random from year to year: true, false, or the details. In format 2 a Bayesian fit
+    has it by default.
+    """
     low_biomass: float = Field(0.0, ge=0, le=0.5)
     """Below this share of K, production falls in proportion to biomass."""
     covariate: CovariateSettings | None = None

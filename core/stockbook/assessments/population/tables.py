@@ -16,8 +16,10 @@ from stockbook.records import PER_YEAR, Unit, per
 
 
 def as_stock(fit: Fit, years: Array) -> Stock:
-    areas = tuple(area.name for area in fit.model.areas)
-    return Stock(years, areas, fit.biomass, fit.catch, fit.model.dynamics(fit.values), fit.values.get("process_sd"))
+    """Over `years`. The fit may also hold later ones, whose catch was assumed."""
+    areas, T = tuple(area.name for area in fit.model.areas), len(years)
+    dynamics = fit.model.dynamics(fit.values)
+    return Stock(years, areas, fit.biomass[:, :, : T + 1], fit.catch[:, :, :T], dynamics, fit.values.get("process_sd"))
 
 
 def _unit(name: str, prepared: Prepared) -> Unit:
@@ -110,7 +112,7 @@ def fit_rows(fit: Fit, fishery: Fishery) -> list[Row]:
     return [
         {
             "index": fishery.indices[j].name,
-            "year": int(fishery.years[t]),
+            "year": int(fishery.years[0] + t),
             "observed": fishery.indices[j].values[t],
         }
         | {"fitted": np.exp(centre[i]), "lower": np.exp(lower[i]), "upper": np.exp(upper[i])}

@@ -16,8 +16,7 @@ import pandas as pd
 from stockbook.advice.estimates import Row
 from stockbook.assessments.changes import Previous
 from stockbook.assessments.loading import load
-from stockbook.assessments.result import frame, records
-from stockbook.assessments.settings import BASE
+from stockbook.assessments.result import frame, headline_row
 from stockbook.errors import InputError
 from stockbook.inputs.files import shown
 from stockbook.inputs.fingerprint import checksum, code_version
@@ -98,16 +97,17 @@ class Season:
 
     def history(self) -> list[Row]:
         return [
-            row | {"id": name, "title": entry["title"], "simulated": entry["simulated"], "season": self.number}
+            headline_row({"summary": self.table(name, "summary")})
+            | {"id": name, "title": entry["title"], "simulated": entry["simulated"], "season": self.number}
             for name, entry in self.manifest["assessments"].items()
-            for row in records(self.table(name, "summary"))
-            if row["scenario"] == BASE
         ]
 
 
 def _typed(column: str, text: str) -> Any:
     if column.endswith("year"):
         return int(text) if text else None
+    if column in ("headline", "fallback"):
+        return text == "true"
     if _NUMBERS.fullmatch(column):
         return float(text) if text else None
     return re.sub(r"^'(?=[=+\-@])", "", text)

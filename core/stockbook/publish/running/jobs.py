@@ -17,11 +17,10 @@ import nbformat
 from stockbook.assessments import changes
 from stockbook.assessments.loading import Assessment
 from stockbook.assessments.packing import pack_output, pack_result, unpack_output
-from stockbook.assessments.result import Output, records, select
-from stockbook.assessments.running import fit_now, run, run_scenario
-from stockbook.assessments.settings import BASE
+from stockbook.assessments.result import Output, headline_row
+from stockbook.assessments.running import fit_now, run, run_scenario, tested_now
 from stockbook.errors import BuildError, InputError
-from stockbook.inputs.fingerprint import code_version
+from stockbook.inputs.fingerprint import code_version, digest
 from stockbook.publish.outputs.results import result_files
 from stockbook.publish.project.disk import write_tree
 from stockbook.publish.project.portable import portable_files
@@ -72,8 +71,13 @@ class ChapterJob(Job):
             outcome.fits[key] = self.fits.get(key) or pack_output(fit_now(assessment, name))
             return unpack_output(outcome.fits[key])
 
+        def test(assessment: Assessment, out: Output) -> Output:
+            key = digest(assessment.headline, *(scenario.key for scenario in assessment.scenarios.values()))
+            outcome.fits[key] = self.fits.get(key) or pack_output(tested_now(assessment, out))
+            return unpack_output(outcome.fits[key])
+
         assessment = pickle.loads(self.pickled)
-        result = run(assessment, tabulate, fit)
+        result = run(assessment, tabulate, fit, test)
         if self.previous:
             write_tree(folder / "previous", self.previous)
             result.tables |= changes.compare(result, Season.at(folder / "previous").previous(self.id), fit)
@@ -88,7 +92,7 @@ class ChapterJob(Job):
             notebook = execute(source, folder / "book", parameters, folder / "result.npz")
         outcome.files = {
             "notebook.ipynb": json.dumps(notebook).encode(),
-            "summary.json": json.dumps(records(select(result.tables, "summary", scenario=BASE))[0]).encode(),
+            "summary.json": json.dumps(headline_row(result.tables)).encode(),
         } | {f"results/{name}": content for name, content in results.result().items()}
 
 

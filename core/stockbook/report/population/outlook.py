@@ -83,19 +83,19 @@ def _by_year(view: View, rule: str, column: str, name: str, caption: str) -> Tab
     return shown
 
 
-def _fans(view: View, rule: str, advised: float | None) -> Figure:
+def _fans(view: View, rule: str, favoured: float | None) -> Figure:
     rows, area, unit = _yearly(view, rule), areas_of(view)[0], view.summary["unit"]
     levels = sorted(set(rows[rule]))
     chosen = [levels[i] for i in np.linspace(0, len(levels) - 1, min(MOST_FANS, len(levels))).round().astype(int)]
-    if advised is not None and advised not in chosen:
-        chosen[int(np.argmin(np.abs(np.array(chosen) - advised)))] = advised
+    if favoured is not None and favoured not in chosen:
+        chosen[int(np.argmin(np.abs(np.array(chosen) - favoured)))] = favoured
 
     def draw(figure: Any) -> None:
         for place, (axes, level) in enumerate(zip(panels(figure, len(chosen), 3, sharey=True), chosen)):
             band(axes, rows[rows[rule] == level], "biomass", label=say("production.projected"))
             reference_lines(axes, view, "B", area)
             title = say(f"production.fan_{rule}", level=level, unit=typeset(unit))
-            axes.set_title(say("production.advised", title=title) if level == advised else title, fontsize=8)
+            axes.set_title(title, fontsize=8)
             axes.set_ylabel(named("B", unit) if place % 3 == 0 else "")
             year_axis(axes, 3)
         figure.axes[0].set_ylim(0, 1.05 * rows["upper"].max())
@@ -135,9 +135,9 @@ def projection(view: View) -> list[Block]:
         rule=say("production.rule_harvest_rate"),
         **dict(production_of(view)[0].reference_points),
     )
-    advised = view.row("advice", advice="harvest_rate")["value"]
+    favoured = view.row("advice", advice="harvest_rate")["value"]
     return [
-        _fans(view, "harvest_rate", advised),
+        _fans(view, "harvest_rate", favoured),
         _by_year(view, "harvest_rate", "p_below_limit", "risk", caption),
     ]
 
@@ -151,7 +151,6 @@ def catches(view: View) -> list[Block]:
         **dict(production_of(view)[0].reference_points),
     )
     return [
-        Paragraph(view.row("advice", advice="catch_limit")["statement"]),
         *_decision_tables(view, "catch_decision", "catch"),
         _fans(view, "catch", None),
         _by_year(view, "catch", "p_below_limit", "catch-risk", risk),

@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=schema.json
-format: 1
+format: 2
 title: STOCK
 # species: Genus species
 model: equilibrium-production

@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=schema.json
-format: 1
+format: 2
 title: STOCK
 # species: Genus species
 model: surplus-production
@@ -14,14 +14,18 @@ data:
   indices:
     - {column: cpue, unit: kg/day, name: CPUE}
 
-shape: schaefer      # or fox, or pella-tomlinson
-initial_biomass: K   # or a number, or estimated if the stock was already fished before the first year
-process_error: false # true lets biomass vary at random, which most real stocks do
+shape: pella-tomlinson       # estimates where on the curve production peaks; or schaefer, or fox
+initial_biomass: estimated   # or a number, or K if the stock was unfished before the first year
+process_error: true          # lets biomass vary at random, as real stocks do
 
 # A prior that is left out gets a wide default, which the chapter states. A plain number fixes a value.
 priors:
-  r: {dist: lognormal, median: 0.4, sdlog: 0.7}   # growth rate per year: set it for your species
+  r: {dist: lognormal, median: 0.25, sdlog: 0.9}   # growth rate per year: set it for your species
   # K: {dist: uniform, lower: 2000, upper: 50000}   # in the catch's unit
+
+# advice:
+#   interim: unchanged-F   # advise for the year after next
+#   rule: ices-msy         # in place of the default rule, which is tied to the last catch
 
 projection:
   years: 10

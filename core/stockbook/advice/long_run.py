@@ -1,15 +1,10 @@
-"""The two parts of the advice: a long-run harvest rate, and a catch limit for the coming year."""
+"""The harvest rate that the decision table favours. It assumes that biomass is known each year, so it is not advice."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
 
-import numpy as np
-
-from stockbook.advice.checks import Check, check
-from stockbook.advice.conclusion import Advice
 from stockbook.advice.estimates import Row
-from stockbook.advice.projection import Future
-from stockbook.advice.settings import AdviceSettings, ReferenceSettings
+from stockbook.advice.settings import AdviceSettings
 from stockbook.records import Amount, Record
 
 
@@ -58,46 +53,3 @@ def long_run_rate(
     if best is max(fished, key=lambda row: row["harvest_rate"]):
         return replace(found, outcome="highest")
     return found
-
-
-@dataclass(frozen=True)
-class CatchLimit(Advice):
-    limited_by: str
-    p_above_target_F: float
-    p_below_limit: float
-    p_below_limit_unfished: float
-    settings: dict[str, float | str]
-    experience: Check
-
-
-def catch_limit(
-    future: Future, references: ReferenceSettings, settings: AdviceSettings, unit: str, largest: float
-) -> CatchLimit:
-    """The largest fixed tonnage that meets both risk rules."""
-
-    def risk(catch: float) -> float:
-        total = future.project(2, catch=catch)[0]
-        return float(np.mean(total.biomass[:, 1] < total.level(references.limit_B)[:, -1]))
-
-    unfished = future.project(1)[0]
-    at_target = np.sort(unfished.biomass[:, 0] * unfished.level(references.target_F)[:, 0])
-    limit = float(at_target[min(int(settings.target_F_risk * len(at_target)), len(at_target) - 1)])
-    baseline, rule = risk(0.0), "target_F"
-    if risk(limit) > baseline + settings.added_risk:
-        low, high, rule = 0.0, limit, "limit_B"
-        for _ in range(20):
-            middle = (low + high) / 2
-            low, high = (middle, high) if risk(middle) <= baseline + settings.added_risk else (low, middle)
-        limit = low
-    value = 0.0 if limit < 1e-3 * float(np.median(at_target)) else limit
-    return CatchLimit(
-        rule,
-        float(np.mean(at_target < limit)),
-        risk(limit),
-        baseline,
-        dict(references) | dict(settings),
-        check("experience", value <= largest, value / largest, largest=Amount(largest, unit)),
-        year=int(future.stock.years[-1]) + 1,
-        value=value,
-        unit=unit,
-    )

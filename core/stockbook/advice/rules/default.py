@@ -1,0 +1,78 @@
+"""The default rule and its fallback. docs/advice.md gives the reasons, and docs/validation.md their scores."""
+
+import numpy as np
+
+from stockbook.advice.rules.empirical import index_ratio, mean_of
+from stockbook.advice.rules.fitted import fractile, hockey_stick
+from stockbook.advice.rules.knowledge import Belief, Evidence
+from stockbook.advice.rules.settings import Rule
+from stockbook.advice.rules.steps import Sum
+from stockbook.advice.stock import RECENT_YEARS
+from stockbook.arrays import Array
+
+BUFFER = 0.8
+LOW_INDEX = 0.7  # of its long-term mean
+REOPENING = 0.1  # of the mean catch on record
+LARGEST_TREND = 1.2
+
+
+def index_level(evidence: Evidence) -> Array:
+    """The mean of the index's last three years over its mean up to first use. It is 1 where there is no index."""
+    level = mean_of(evidence.index[:, -RECENT_YEARS:]) / mean_of(evidence.at_first_use(evidence.index))
+    return np.nan_to_num(level, nan=1.0)
+
+
+def index_trend(evidence: Evidence) -> Array:
+    """The index's last two years over the three before. It is 1 where those years are missing."""
+    return np.nan_to_num(index_ratio(evidence.index, 2, 3), nan=1.0)
+
+
+def precautionary(rule: Rule, evidence: Evidence, belief: Belief, target_F: str, share: float, doubted: bool) -> Sum:
+    """A = min(c min(1, B / trigger) multiplier, cap),   cap = max((1 + rise) last catch, reopening) min(1, trend)
+
+    c is the `share` fractile of the catch at `target_F`, and B / trigger is a median. The cap is there because the
+    size of a stock is what a fit knows least. If the fit is `doubted`, c has the buffer and the rise is halved.
+    """
+    at_target = belief.biomass * belief.level(target_F)
+    found = Sum("model", np.median(at_target, axis=-1), target_F=target_F)
+    found.at_most("fractile", fractile(at_target, share), share=share)
+    relative = belief.relative_to(rule.get("trigger"))
+    found.low = relative < 1
+    found.times("slope", hockey_stick(relative, 1.0), trigger=rule.get("trigger"), relative=relative)
+    rise, trend = rule.get("rise"), index_trend(evidence)
+    if doubted:
+        found.times("caution", BUFFER)
+        rise /= 2
+    found.scaled(rule.multiplier)
+    cap = np.maximum((1 + rise) * evidence.last_catch, REOPENING * evidence.catch.mean(axis=1))
+    found.at_most("cap", cap, rise=rise, reopening=REOPENING)
+    found.at_most("falling_cap", cap * np.minimum(trend, 1), trend=trend)
+    return found
+
+
+def fallback(evidence: Evidence, multiplier: float | None = None) -> Sum:
+    """Advice with no model: A = min(last catch, recent catch) buffer min(1, level / 0.7) min(trend, 1.2)
+
+    level is `index_level` and trend is `index_trend`. The buffer is applied once,
+    and not again while the fallback lasts. Without a current index the catch is also held to that of the index's last
+    years, since no later rise has been checked against the stock, and the old index may cut it but never raise it.
+    """
+    catch, first_use = np.minimum(evidence.last_catch, evidence.recent_catch), ~evidence.buffered
+    found = Sum("anchor", catch)
+    years = evidence.index.shape[1]
+    if evidence.stale and years:
+        then = evidence.catch[:, max(years - RECENT_YEARS, 0) : years].mean(axis=1)
+        found.at_most("catch_then", then, year=evidence.first_year + years - 1)
+    found.times("buffer", np.where(first_use, BUFFER, 1.0))
+    found.scaled(multiplier)
+    if years:
+        level, trend = index_level(evidence), index_trend(evidence)
+        counts = first_use | (not evidence.stale)  # the same old values must not cut again every year
+        largest = np.where(first_use | evidence.stale, 1.0, LARGEST_TREND)
+        found.times("level", np.where(counts, np.minimum(1, level / LOW_INDEX), 1.0), level=level, low=LOW_INDEX)
+        found.times("trend", np.where(counts, np.minimum(trend, largest), 1.0), trend=trend, largest=largest)
+    held = np.where(first_use | evidence.stale, evidence.previous, LARGEST_TREND * evidence.previous)
+    if not np.isnan(held).all():
+        found.at_most("previous", held)
+    found.low[:] = True
+    return found
