@@ -38,4 +38,10 @@ def test_a_parameter_file_still_gives_its_tables_and_its_answer(kind):
         assert list(result.tables["methods"]["estimate"]) == pytest.approx(list(stored), rel=0.05)
         return
     assert now["status"] == was["status"]
-    assert now["advice_value"] == pytest.approx(was["advice_value"], rel=0.05, nan_ok=True)
+    for column in ("MSY", "B_Bmsy", "F_Fmsy"):
+        assert now[column] == pytest.approx(was[column], rel=0.05, nan_ok=True)
+    # Where today's rule has replaced the first release's limit, that limit is one of its steps.
+    steps = result.tables.get("advice_steps")
+    limits = [] if steps is None or kind == "bioeconomic" else list(steps.query("step == 'fractile'")["value"])
+    assert (limits or [now["advice_value"]])[0] == pytest.approx(was["advice_value"], rel=0.05, nan_ok=True)
+    assert not now["advice_value"] > 1.05 * was["advice_value"]

@@ -36,7 +36,7 @@ FAULTS = [
     ("shape: schaefer", "seed: 2", "already set on line"),
     ("shape: schaefer", "shape: shaefer", "Did you mean 'schaefer'"),
     ("model: surplus-production", "model: surplus", "not a model kind"),
-    ("format: 1", "format: 2", "newer stockbook"),
+    ("format: 1", "format: 3", "newer stockbook"),
     ("dist: uniform, lower: 0.01", "dist: unifrom, lower: 0.01", "priors.r: a prior is a number"),
     ("lower: 100, upper: 800", "lower: 800, upper: 100", "must be below upper"),
     ("lower: 0.01, upper: 2.5", "lower: 0.01, upper: 2,5", "a comma splits a number"),

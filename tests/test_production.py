@@ -83,16 +83,17 @@ def test_given_values_project_by_hand(tmp_path):
         [grown - 0.2 * start, 0.1 * (grown + 0.8 * start)]
     )
     assert one(result, "catch_decision")["final_biomass"] == pytest.approx(grown - 50)
-    assert one(result, "advice", advice="catch_limit")["value"] == pytest.approx(0.45 * 0.5 * start)
+    assert one(result, "advice_steps", step="fractile")["value"] == pytest.approx(0.45 * 0.5 * start)
+    assert one(result, "advice", advice="catch_limit")["value"] == pytest.approx(1.15 * 100)
     assert one(result, "summary")["verdict"] == "use with caution"
 
 
-def test_data_with_no_signal_are_rejected_and_give_no_advice(tmp_path):
+def test_data_with_no_signal_are_rejected_and_give_the_fallback(tmp_path):
     table = pd.DataFrame({"year": range(2000, 2015), "catch": np.linspace(10, 50, 15), "cpue": np.linspace(1, 1.2, 15)})
     result = stockbook.run(write_stock(tmp_path, table, fit=ML))
-    assert list(one(result, "summary")[["verdict", "status", "advice"]]) == ["rejected", "Status unknown", "No advice"]
+    assert list(one(result, "summary")[["verdict", "status", "fallback"]]) == ["rejected", "Status unknown", True]
     assert result.tables["decision"].empty
-    assert result.tables["advice"].empty
+    assert one(result, "advice")["value"] == pytest.approx(0.8 * table["catch"][-3:].mean())
 
 
 def test_process_error_is_recovered_and_carried_into_projections(tmp_path):

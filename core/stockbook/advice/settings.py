@@ -91,4 +91,5 @@ class Policy(Settings):
         """From any kind's settings. Those that it lacks take their defaults."""
         found = {name: getattr(settings, name) for name in cls.model_fields if hasattr(settings, name)}
         advice = found.get("advice", AdviceSettings())
-        return cls(**found | {"advice": AdviceSettings.model_construct(advice.model_fields_set, **dict(advice))})
+        found["advice"] = AdviceSettings.model_construct(advice.model_fields_set, **dict(advice))
+        return cls(**found)

@@ -80,9 +80,8 @@ class Stock(Record):
             return values[chosen] if len(values) == len(self.biomass) else values
 
         d = self.dynamics
-        dynamics = replace(
-            d, **{name: picked(getattr(d, name)) for name in ("r", "K", "m", "r_effect", "K_effect", "exchange")}
-        )
+        dynamics = replace(d, r=picked(d.r), K=picked(d.K), m=picked(d.m), exchange=picked(d.exchange))
+        dynamics = replace(dynamics, r_effect=picked(d.r_effect), K_effect=picked(d.K_effect))
         process_sd = None if self.process_sd is None else picked(self.process_sd)
         return Stock(self.years, self.areas, self.biomass[chosen], picked(self.catch), dynamics, process_sd)
 

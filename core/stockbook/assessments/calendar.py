@@ -62,14 +62,14 @@ def read_calendar(settings: RuleSettings, data: FisheryData, files: DataFiles) -
 
 def _with_previous(calendar: Calendar, given: float | None, past: list[_Past], data: FisheryData) -> Calendar:
     usable = [p.value for p in past if 0 < p.value <= OUT_OF_REACH * data.catch[-10:].max()]
+    last_open = usable[-1] if usable else None
     if given is not None:
         _check_scale("advice.previous", given, data)
-        return replace(calendar, previous=given, last_open=given or (usable or [None])[-1], previous_from="given")
+        return replace(calendar, previous=given, last_open=given or last_open, previous_from="given")
     if not past:
         return calendar
     if past[-1].value and past[-1].value not in usable:
         return replace(calendar, previous_from="set_aside")
-    last_open = usable[-1] if usable else None
     return replace(
         calendar, previous=past[-1].value, last_open=last_open, buffered=past[-1].fell_back, previous_from="season"
     )

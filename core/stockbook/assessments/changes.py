@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from stockbook.advice.estimates import Row
+from stockbook.assessments.closed_loop import loop_settings
 from stockbook.assessments.loading import Assessment
-from stockbook.assessments.readings import with_readings
-from stockbook.assessments.result import Result, frame, records, select
+from stockbook.assessments.result import Result, frame, headline_row, records, select
 from stockbook.assessments.revisions import data_change, same_values, with_old_settings
-from stockbook.assessments.running import Fitter, fit_now
+from stockbook.assessments.running import Fitter, fit_now, headline_tables
 from stockbook.assessments.settings import BASE, DESCRIPTIVE_KEYS, flattened
 from stockbook.inputs.units import in_tonnes
 
@@ -27,7 +27,7 @@ def compare(result: Result, previous: Previous, fit: Fitter = fit_now) -> dict[s
 
     def refitted(assessment: Assessment) -> Row:
         assert result.tabulate
-        return _headline(result.tabulate(with_readings(fit(assessment, BASE), assessment)))
+        return _headline(headline_tables(assessment, result.tabulate, fit))
 
     data = _data_changes(previous.tables, result.tables)
     settings = _setting_changes(old, new)
@@ -35,7 +35,9 @@ def compare(result: Result, previous: Previous, fit: Fitter = fit_now) -> dict[s
     factor = _unit_factor(was.get("unit"), now.get("unit"))
     steps = [{"step": "closed"} | _converted(was, factor, now)]
     new_data = bool(data) or not same_values(old, new)
-    changed = [row["setting"] for row in settings if not row["setting"].startswith("scenarios.")]
+    changed = [row["setting"] for row in settings]
+    if new.headline == BASE and not loop_settings(new):  # no other scenario can then move the advice
+        changed = [key for key in changed if not key.startswith("scenarios.")]
     new_data |= any(key.startswith("data.") and key != "data.source" for key in changed)
     new_settings = any(not key.startswith("data.") for key in changed)
     if not previous.same_code and (new_data or new_settings):
@@ -63,8 +65,10 @@ def compare(result: Result, previous: Previous, fit: Fitter = fit_now) -> dict[s
 
 
 def _headline(tables: dict[str, pd.DataFrame]) -> Row:
-    row = records(select(tables, "summary", scenario=BASE))[0]
-    return {key: value for key, value in row.items() if key != "scenario" and not key.endswith("_text")}
+    row = headline_row(tables)
+    return {
+        key: value for key, value in row.items() if key not in ("scenario", "headline") and not key.endswith("_text")
+    }
 
 
 def _unit_factor(old: str | None, new: str | None) -> float | None:
@@ -85,7 +89,7 @@ def _converted(row: Row, factor: float | None, now: Row) -> Row:
 def _previous_estimates(
     tables: dict[str, pd.DataFrame], old: str | None, new: str | None, factor: float | None
 ) -> pd.DataFrame:
-    rows = select(tables, "estimates", scenario=BASE).copy()
+    rows = select(tables, "estimates", scenario=headline_row(tables)["scenario"].partition("/")[0]).copy()
     if factor and factor != 1:
         masses = rows["unit"] == old
         rows.loc[masses, ["estimate", "mean", "sd", "lower", "upper"]] *= factor
@@ -114,7 +118,10 @@ def _data_changes(old: dict[str, pd.DataFrame], new: dict[str, pd.DataFrame]) ->
 
 def _setting_changes(old: Assessment, new: Assessment) -> list[Row]:
     before, after = (
-        flattened(a.base.settings.model_dump(exclude=DESCRIPTIVE_KEYS) | {"scenarios": a.base.settings.scenarios})
+        flattened(
+            a.base.settings.model_dump(exclude=DESCRIPTIVE_KEYS - {"headline"})
+            | {"scenarios": a.base.settings.scenarios}
+        )
         for a in (old, new)
     )
     keys = [

@@ -68,6 +68,9 @@ class Output:
         self.add("checks", check_rows(conclusion.checks))
         self.add("summary", [{RECORD: conclusion.vetted()}])
 
+    def conclusion_of(self, scenario: str) -> Conclusion:
+        return next(row[RECORD] for row in self.rows["summary"] if row["scenario"] == scenario)
+
     def lead_with(self, scenario: str) -> None:
         """Marks the headline. If a second model never ran, its scenario leads in its place."""
         names = [row["scenario"] for row in self.rows["summary"]]

@@ -2,14 +2,16 @@
 
 import logging
 from collections.abc import Callable, Mapping
+from functools import partial
 
+import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from stockbook.advice.checks import check
 from stockbook.advice.conclusion import Conclusion
 from stockbook.advice.loop.custom import Function
 from stockbook.assessments import published
-from stockbook.assessments.closed_loop import with_tested_advice
+from stockbook.assessments.closed_loop import loop_settings, with_tested_advice
 from stockbook.assessments.kinds import implementation
 from stockbook.assessments.loading import Assessment, Scenario
 from stockbook.assessments.readings import with_readings
@@ -45,10 +47,14 @@ def fit_now(assessment: Assessment, name: str) -> Output:
 
 
 def tested_now(
-    assessment: Assessment, out: Output, functions: Mapping[str, Function] | None = None, scheduler: str | None = None
+    assessment: Assessment,
+    out: Output,
+    functions: Mapping[str, Function] | None = None,
+    scheduler: str | None = None,
+    brief: bool = False,
 ) -> Output:
     with threadpool_limits(1):
-        return with_tested_advice(assessment, out, functions, scheduler)
+        return with_tested_advice(assessment, out, functions, scheduler, brief)
 
 
 def concluded(assessment: Assessment, fit: Fitter = fit_now, test: Tester = tested_now) -> Output:
@@ -57,6 +63,15 @@ def concluded(assessment: Assessment, fit: Fitter = fit_now, test: Tester = test
     out.rows = test(assessment, out).rows
     out.lead_with(assessment.headline)
     return out
+
+
+def headline_tables(assessment: Assessment, tabulate: Tabulator, fit: Fitter = fit_now) -> dict[str, pd.DataFrame]:
+    """Tables that hold the headline as `run` would give it, with no more fitting or testing than that needs."""
+    if loop_settings(assessment):
+        return tabulate(with_readings(concluded(assessment, fit, partial(tested_now, brief=True)), assessment))
+    out = fit(assessment, assessment.headline.partition("/")[0])
+    out.lead_with(assessment.headline)
+    return tabulate(with_readings(out, assessment))
 
 
 def run(assessment: Assessment, tabulate: Tabulator, fit: Fitter = fit_now, test: Tester = tested_now) -> Result:

@@ -30,7 +30,7 @@ def schema() -> str:
     references, shared = models_json_schema([(model, "validation") for model in models.values()])
     document = {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
-        "title": "stockbook parameter file, format 1",
+        "title": "stockbook parameter file, formats 1 and 2",
         "type": "object",
         "required": ["model"],
         "properties": {"model": {"enum": list(KINDS)}},

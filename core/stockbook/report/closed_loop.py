@@ -19,6 +19,7 @@ from stockbook.text import label, percent, say
 from stockbook.wording import amount
 from stockbook.wording.phrases import sentences
 
+STEADY, GREEN_ENOUGH = 0.25, 0.6  # for shading only
 MARKERS = "osD^v<>PX*"
 _NAMED_RULES = ("constant-rate", "ices-msy", "2-over-3", "1-over-2")
 
@@ -65,6 +66,20 @@ def _performance(rows: pd.DataFrame, caption: str) -> Table:
         met = say("report.yes" if row["meets_objective"] else "report.no")
         return [row["name"], chance(row, "risk3"), met, *fished, chance(row, "p_green")]
 
+    def tones(row: Row) -> list[str]:
+        safe = "good" if row["meets_objective"] else "bad"
+        if not row["catch"]:
+            return ["", safe, safe, "", "", ""]
+        caught = "good" if row["catch"] >= 0.8 * rows["catch"].max() else "caution"
+        return [
+            "",
+            safe,
+            safe,
+            caught,
+            "good" if row["aav"] <= STEADY else "caution",
+            "good" if row["p_green"] >= GREEN_ENOUGH else "caution",
+        ]
+
     headers = [label("procedure"), label("risk3"), label("meets_objective"), named("catch", rows["unit"].iloc[0])]
     headers += [label("aav"), label("green_zone")]
     found = records(rows)
@@ -75,6 +90,8 @@ def _performance(rows: pd.DataFrame, caption: str) -> Table:
         [cells(row) for row in found],
         [False, True, False, True, True, True],
         as_csv(rows.drop(columns="name")),
+        tones=[tones(row) for row in found],
+        bold=[place for place, row in enumerate(found) if row["advised"]],
     )
 
 

@@ -77,7 +77,7 @@ def simulate(manager: Manager, today: Today, futures: Futures, interval: int = 1
     catch, advice = np.zeros((count, first + years)), np.zeros((count, years))
     catch[:, :reported] = data.catch
     catch[:, reported:first] = futures.stock.catch.sum(axis=1)[:, len(futures.stock.years) - (first - reported) :]
-    indices, index = np.full((count, len(running), seen + years), np.nan), np.zeros((count, seen + years))
+    indices, index = np.full((count, len(data.indices), seen + years), np.nan), np.zeros((count, seen + years))
     indices[:, :, :seen], index[:, :seen] = data.indices[:, :seen], data.index
     estimator = Estimator(today.bank, today.basis, timing, count) if today.bank and manager.needs_a_fit else None
 

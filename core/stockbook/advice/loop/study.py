@@ -96,9 +96,6 @@ class Study:
             for name in managers
         }
 
-    def pooled(self, manager: Manager, numbers: int) -> Outcome:
-        return Outcome.joined(list(self.run({"": manager}, numbers)[""].values()))
-
     def _on_workers(self, blocks: list[_Block]) -> list[dict[str, Outcome]]:
         done = {}
         for block, found in run_all(_attempt, blocks, self.scheduler):
@@ -112,6 +109,11 @@ class Study:
             if len(done) * 10 // len(blocks) > (len(done) - 1) * 10 // len(blocks):
                 log.info("%s: closed loop, %d of %d blocks", self.name, len(done), len(blocks))
         return [done[block.number] for block in blocks]
+
+
+def pooled(outcomes: dict[str, Outcome]) -> Outcome:
+    """Over the operating models."""
+    return Outcome.joined(list(outcomes.values()))
 
 
 def _can_travel(managers: dict[str, Manager]) -> bool:

@@ -23,7 +23,7 @@ from stockbook.inputs.files import DataFiles
 from stockbook.models.indices import Observations
 from stockbook.rounding import number
 
-_FIRST_DEFAULTS: dict[str, spec.Distribution] = {
+_FIRST_DEFAULTS: dict[str, Any] = {
     "r": spec.LogNormal(median=0.3, sdlog=1),
     "K": spec.LogNormal(median=8, sdlog=1),  # times the largest catch
     "q": spec.LogUniform(lower=1e-30, upper=1e30),
@@ -34,7 +34,7 @@ _FIRST_DEFAULTS: dict[str, spec.Distribution] = {
     "effect": spec.Normal(mean=0, sd=0.25),
 }
 # By format. Those of format 2 are wide enough for intervals that hold on real stocks (docs/validation.md).
-DEFAULTS = {
+DEFAULTS: dict[int, dict[str, Any]] = {
     1: _FIRST_DEFAULTS,
     2: _FIRST_DEFAULTS
     | {
@@ -91,7 +91,7 @@ class PriorSet:
     ) -> Area:
         """`catch` is the largest one, which scales the default prior of K."""
         tag, at = (f"[{area}]", f"areas.{area}.") if area else ("", "")
-        size: Any = DEFAULTS[self.format]["K"]
+        size = DEFAULTS[self.format]["K"]
         names = (
             self.add(f"r{tag}", r, f"{at}priors.r"),
             self.add(f"K{tag}", K, f"{at}priors.K", spec.LogNormal(median=size.median * catch, sdlog=size.sdlog)),
