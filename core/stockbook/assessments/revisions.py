@@ -11,7 +11,7 @@ from stockbook.inputs.files import DataFiles
 
 # These keys under `data` only say where the numbers are, so their effect shows in the numbers.
 _FINDING_KEYS = {*YearlyFile.model_fields, *Placed.model_fields, "column", "by", "blank_is_zero", "zero_years"}
-_FINDING_KEYS |= {"name", "unit", "provisional"}
+_FINDING_KEYS |= {"name", "unit"}
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ def same_values(one: Assessment, other: Assessment) -> bool:
 
 
 def with_old_settings(old: Assessment, new: Assessment, data: Any, files: DataFiles) -> Assessment | None:
-    values = {key: value for key, value in old.document.values.items() if key not in ("scenarios", "published")}
+    values = {key: value for key, value in old.document.values.items() if key != "published"}
     try:
         return from_document(new.id, Document(new.document.name, values | {"data": data}), files)
     except InputError:
@@ -41,7 +41,7 @@ def data_change(old: Assessment, new: Assessment, changed_keys: list[str], revis
         return DataChange("mixed")
     # Each series has its own end: a survey may have been a year ahead of the catches, or a year behind.
     horizons = {(r.role, r.name): int(r.years[-1]) for r in readings if r.role != "cv"}
-    cut = with_old_settings(old, new, _without_news(new, old), new.files.up_to(horizons))
+    cut = with_old_settings(old, new, new.document.values.get("data"), new.files.up_to(horizons))
     if not cut:
         return DataChange("mixed")
     if same_values(cut, new):
@@ -50,9 +50,3 @@ def data_change(old: Assessment, new: Assessment, changed_keys: list[str], revis
     reweighted = any(key.startswith("data.") and key.rpartition(".")[2] not in _FINDING_KEYS for key in keys)
     revised = not same_values(cut, old) if revised_rows is None else revised_rows
     return DataChange("added", cut if revised or reweighted else None)
-
-
-def _without_news(new: Assessment, old: Assessment) -> Any:
-    """Today's keys under `data`, but the closed season's word on which catches were provisional."""
-    now, then = (each.document.values.get("data") or {} for each in (new, old))
-    return {k: v for k, v in now.items() if k != "provisional"} | {k: v for k, v in then.items() if k == "provisional"}
