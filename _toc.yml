@@ -9,6 +9,7 @@ chapters:
   - file: book/mackerel
   - file: book/flying-squid
   - file: book/data-limited
+  - file: book/squid-season
   - file: book/methods
   - file: book/references
   - file: book/record

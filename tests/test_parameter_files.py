@@ -121,6 +121,6 @@ def test_the_schema_accepts_every_shipped_and_starter_file_and_no_misspelling(tm
         scaffold.new(Project(tmp_path), f"my-{kind}", kind)
     validator = jsonschema.Draft202012Validator(json.loads((tmp_path / scaffold.SCHEMA).read_bytes()))
     for path in Project(tmp_path).parameter_files():
-        values = json.loads(json.dumps(yaml.safe_load(path.read_bytes())))
+        values = json.loads(json.dumps(yaml.safe_load(path.read_bytes()), default=str))
         validator.validate(values)
         assert not validator.is_valid(values | {"sead": 1})

@@ -67,6 +67,7 @@ def test_results_keep_the_contract_and_reach_the_front_page(shipped_book, name):
 def test_the_methods_page_has_only_the_methods_in_use(shipped_book):
     text = page_text(shipped_book, "methods")
     assert all(heading in text for heading in ("Economics", "Catch-based methods", "Length-based methods"))
+    assert "Depletion within a season" in text
     assert "Standardised catch rates" not in text
     assert "only with" not in text
 

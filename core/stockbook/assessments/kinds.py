@@ -16,6 +16,7 @@ KINDS = {
     "equilibrium-production": "equilibrium",
     "data-limited": "data_limited",
     "cpue": "cpue",
+    "depletion": "depletion",
     "index-based": "index_based",
 }
 

@@ -94,6 +94,18 @@ Distribution = Uniform | LogUniform | Normal | LogNormal | Beta | ScaledBeta | G
 _NAMES = ["uniform", "loguniform", "normal", "lognormal", "beta", "scaled-beta", "gamma", "gamma-precision"]
 
 
+def scaled(prior: Distribution, factor: float) -> Distribution:
+    """The prior of `factor` times the quantity, as for a change of unit."""
+    if factor == 1:
+        return prior
+    if isinstance(prior, Beta):
+        prior = ScaledBeta(mean=prior.mean, sd=prior.sd, lower=0, upper=1)
+    powers = dict.fromkeys(["lower", "upper", "mean", "sd", "median"], 1)
+    powers["rate"] = 2 if isinstance(prior, GammaPrecision) else -1
+    changed = {key: value * factor ** powers[key] for key, value in prior if key in powers and value is not None}
+    return prior.model_copy(update=changed)
+
+
 def prior_tag(value: Any) -> str:
     if isinstance(value, dict):
         return f"<{value.get('dist')}>"
