@@ -138,6 +138,7 @@ def fao(rows):
         table.append([country, "Hake", "t", *(cell for catch in catches for cell in (catch or "...", "E"))])
         table.append([country, "Cod", "t", *[9, None] * len(rows)])
     catch = {"column": "value", "unit": "t", "by": "Country", "where": {"Species": "Hake"}, "missing": ["..."]}
+    catch["blank_is_zero"] = ["B"]
     return {"d": table, "i": [HEADER, *rows]}, {"catch": catch, "indices": [INDEX | {"file": "i"}]}
 
 

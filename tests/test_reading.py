@@ -82,7 +82,7 @@ def test_the_hint_for_parts_of_one_catch_adds_them_up_and_never_picks_one(tmp_pa
 
 def test_a_measurement_is_not_offered_as_what_tells_rows_apart(tmp_path):
     text = "year,catch,cpue,sst\n" + "".join(f"{2001 + i % 4},5,1,{10 + i}\n" for i in range(8))
-    assert refusal(tmp_path, text).endswith("Keep one row for each year.")
+    assert "repeated. Keep one row for each year" in refusal(tmp_path, text)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +103,12 @@ def test_a_value_that_no_row_has_is_refused_with_those_that_there_are(tmp_path):
 
 def test_rows_spelt_otherwise_and_stocks_used_together_are_named(tmp_path):
     text = stacked("stock", ["cod"]).replace("cod,2005", "Cod,2005").replace("50,1", "50,")
-    assert "stock is Cod were left out" in told(load(tmp_path, text, where={"stock": "cod"}))
+    found = load(tmp_path, text, where={"stock": "cod"})
+    assert catches(found) == CATCHES
+    assert "Rows labelled Cod were taken to be cod too" in told(found)
+    assert "stock is Cod were left out" in told(
+        load(tmp_path, stacked("stock", ["cod", "Cod"]), where={"stock": "cod"})
+    )
     assert "2 different values of stock were used together" in told(load(tmp_path, text))
 
 
@@ -158,6 +163,17 @@ def test_a_last_year_that_one_fleet_has_not_reported_is_not_a_small_catch(tmp_pa
         catches(load(tmp_path, text, catch=SUMMED, **hint(refusal(tmp_path, text, catch=SUMMED), "last_year")))
         == CATCHES[:4]
     )
+
+
+def test_a_catch_that_is_coded_as_not_known_is_a_gap_even_before_a_fleet_s_first(tmp_path):
+    assert "missing for B in 2002" in refusal(
+        tmp_path, FLEETS.replace("20,,", "20,-999,"), catch=SUMMED, missing=["-999"]
+    )
+
+
+def test_one_fleet_or_a_cv_is_not_offered_for_a_column_that_is_not_there(tmp_path):
+    assert "Choose from: catch_a, discards" in refusal(tmp_path, FLEETS.replace("A,B", "catch_a,discards"))
+    assert "Did you mean" not in refusal(tmp_path, CLEAN.replace("cpue", "cpue_cv"))
 
 
 def test_a_total_among_the_fleets_is_refused(tmp_path):

@@ -10,8 +10,8 @@ import numpy as np
 from stockbook.arrays import Array
 from stockbook.errors import InputError
 from stockbook.inputs.grid import Cell, as_text
-from stockbook.inputs.marks import declaring, flag_on, is_declared_missing, likely_codes, unflagged
-from stockbook.inputs.numbers import ColumnReader, is_missing, meanings, proven_marks
+from stockbook.inputs.marks import BRACKETS, declaring, flag_on, is_declared_missing, likely_codes, unflagged
+from stockbook.inputs.numbers import ColumnReader, is_missing, meanings, proven_marks, shows_groups
 from stockbook.inputs.reading import listed
 from stockbook.inputs.source import Conditions, TableFile
 from stockbook.inputs.workbooks import UNCOMPUTED
@@ -111,6 +111,11 @@ class Table:
         plain = {cell: "" if is_declared_missing(cell, source.missing) else cell for cell in set(cells)}
         plain = {cell: unflagged(kept, source.flags) for cell, kept in plain.items()}
         reader = ColumnReader.of(set(plain.values()), self._marks_elsewhere(column), self.delimiter, source.decimal)
+        # Among values in the hundreds, 4,096 is no slip for 4.096 if other columns group their thousands.
+        if reader.mark and not reader.groups and any(min(meanings(c).values(), default=0) >= 100 for c in plain.values()):
+            reader.groups = any(
+                shows_groups(other[:_EVIDENCE], reader.mark) for other in list(self.cells.values())[:20]
+            )
         values, problems = {}, {}
         for cell, bare in plain.items():
             try:
@@ -145,6 +150,7 @@ def _fix(cause: str, cells: list[Cell], source: TableFile) -> str | None:
     start, place = f"'{as_text(cells[0])[:40]}' is not a number.", "beside the file's name in the parameter file"
     if cause == "flag":
         flags = [*(source.flags or []), *(found[0] for cell in cells[:50] if (found := flag_on(cell)))]
+        start += " If brackets stand for a minus sign, write that." if BRACKETS in flags else ""
         return (
             f"{start} If the mark only says that the value is provisional, add {declaring('flags', flags)} {place}. "
             "If it marks part of a year or a forecast, leave that year out with 'last_year'."

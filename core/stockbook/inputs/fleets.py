@@ -33,7 +33,12 @@ def add_up(
             years[0] if fleet.begun else min((y for y, value in fleet.values.items() if value), default=years[-1] + 1)
         )
         blank = [year for year in years if year not in fleet.values and year not in catch.zero_years]
-        before, after = [year for year in blank if year < start], [year for year in blank if year >= start]
+        # A code for "not known" says that there may have been a catch, even before the first that is known.
+        coded = {
+            year for year, at in fleet.position.items() if fleet.table.is_coded(fleet.table.cells[fleet.column][at])
+        }
+        before = [year for year in blank if year < start and year not in coded]
+        after = [year for year in blank if year not in before]
         if before and start > years[-1]:
             notes.append(Term("fleet_empty", {"fleet": name}))
         elif before:
@@ -55,7 +60,7 @@ def _gap_fault(
     fleets: dict[str, Values], gaps: dict[str, list[int]], catch: CatchColumn, years: list[int]
 ) -> list[str]:
     places = listed((f"{name} in {listed_years(blank)}" for name, blank in gaps.items()), width=120)
-    problem = f"the catch is missing for {places}, after fishing had begun. Give each, or your best estimate of it."
+    problem = f"the catch is missing for {places}. Give each, or your best estimate of it."
     unreported = {year for blank in gaps.values() for year in blank}
     if years[-1] in unreported and (whole := [year for year in years if year not in unreported]):
         problem += f" If the newest are not yet reported, set 'last_year: {whole[-1]}' under 'data'."

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 from functools import cached_property
 from itertools import islice
 
-from stockbook.errors import InputError, Unfound, suggest
+from stockbook.errors import InputError, Unfound
 from stockbook.inputs import limits
 from stockbook.inputs.grid import Cell, Grid, as_text, fold
 from stockbook.inputs.numbers import is_missing, meanings
@@ -15,7 +16,7 @@ from stockbook.inputs.units import in_tonnes
 from stockbook.inputs.years import period
 
 YEAR_HEADERS = {"year", "yr", "年", "年份", "年度", "año", "ano", "année", "jahr"}
-_TOTAL = re.compile(r"(grand|sub-?)?totals?|sum|all|合计|总计|總計|合計|小计|计|計")
+_TOTAL = re.compile(r"(grand|sub-?)?totals?|sum|all(fleets|gears|areas|countries)?|合计|总计|總計|合計|小计|计|計")
 Top = list[tuple[int, list[Cell]]]  # the first rows of a grid, each with its number
 
 
@@ -24,7 +25,7 @@ class NoHeaderError(InputError):
 
 
 def is_total(label: Cell) -> bool:
-    return bool(_TOTAL.fullmatch(fold(label)))
+    return bool(_TOTAL.fullmatch(fold(label).strip(".:*")))
 
 
 def matches(header: Sequence[Cell], column: str) -> list[int]:
@@ -221,4 +222,8 @@ def _not_found(count: int, best: Header | None, columns: list[str], file: str) -
 
 def no_column(column: str, place: str, headers: list[str]) -> Unfound:
     key = " Name the column of years with 'year:' beside 'file:' in the parameter file." if column == "year" else ""
-    return Unfound.of(column, f"{place}: there is no column '{column}'.{key} {suggest(column, headers)}".strip())
+    # Offering catch_trawl for catch, or cpue_cv for cpue, would lead to a wrong answer. Only a slip is corrected.
+    near = [header for header in headers if SequenceMatcher(None, fold(header), fold(column)).ratio() >= 0.6]
+    slip = len(near) == 1 and not key and abs(len(fold(near[0])) - len(fold(column))) < 2
+    offer = f"Did you mean '{near[0]}'?" if slip else f"Choose from: {listed(headers, 30, 60)}." if headers else ""
+    return Unfound.of(column, f"{place}: there is no column '{column}'.{key} {offer}".strip())

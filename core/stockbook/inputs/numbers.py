@@ -54,6 +54,11 @@ def proven_marks(cells: Iterable[Cell]) -> set[str]:
     return {next(iter(found)) for found in map(meanings, cells) if len(found) == 1}
 
 
+def shows_groups(cells: Iterable[Cell], mark: str) -> bool:
+    """Whether some cell, such as 1,234.5, can only be read with its thousands grouped."""
+    return any(isinstance(cell, str) and _FORMS[mark][2] in cell and [*meanings(cell)] == [mark] for cell in set(cells))
+
+
 @dataclass
 class ColumnReader:
     """Reads one column's cells, and refuses those that the evidence leaves open."""
@@ -76,9 +81,9 @@ class ColumnReader:
             mark = "point"
         if mark is None:
             return cls("point" if delimiter != ";" and not marks else None, groups=False)
-        _, decimal, group = _FORMS[mark]
+        decimal = _FORMS[mark][1]
         # Among plain decimals, or beside ungrouped thousands, 1,234 may be a slip for 1.234.
-        shown = any(group in text and len(meanings(text)) == 1 for text in texts)
+        shown = shows_groups(texts, mark)
         ungrouped = any(re.match(r"[0-9]{4}", text) for text in texts)
         whole = not any(decimal in text for text in texts) and all(isinstance(cell, str) for cell in cells)
         return cls(mark, groups=shown or (whole and not ungrouped))

@@ -19,6 +19,7 @@ _STOCKS = re.compile(r"stock|species|taxon|scientific|种|種")
 _PARTS = re.compile(r"fleet|gear|country|flag|member|nation|sector|port(?!ion)|province|vessel|船|渔具|国家|省")
 _TIMES = re.compile(r"month|quarter|qtr|week|semester|月|季")
 _OTHER_NAMES = re.compile(r"id$|code|name|area|zone|region|index|survey|series|type|unit|measure|区")
+_ONE_ROW = "Keep one row for each year: remove a copy, but add up the parts of a catch."
 _MOST_ROWS = 50_000  # that are searched
 
 
@@ -35,7 +36,7 @@ def explain(files: DataFiles, table: Table, year: str, dated: list[tuple[str, in
     positions = [i for i, (_, found) in enumerate(dated) if found in searched]
     columns = _other_columns(files, table, positions)
     apart = telling([dated[i] for i in positions], columns, several=bool(others))
-    fix = _fix({name: columns[name] for name in apart}, has_catch) if apart else "Keep one row for each year."
+    fix = _fix({name: columns[name] for name in apart}, has_catch) if apart else _ONE_ROW
     return table.fault(first, year, f"{problem} {fix}")
 
 
@@ -47,7 +48,7 @@ def explain_lengths(files: DataFiles, table: Table, column: str, keys: list[tupl
     columns = _other_columns(files, replace(table, cells={column: table.cells[column]}), positions)
     if keys[0][1]:
         columns = {name: cells for name, cells in columns.items() if name not in table.headers.values()}
-    fix = "Add them up."
+    fix = "Add them up, unless one is a copy of the other."
     if apart := telling(keys, columns, several=len(again) > 1):
         labels = {name: list(dict.fromkeys(map(label_of, columns[name]))) for name in apart}
         line = ", ".join(f"{quoted(name)}: {quoted(values[0])}" for name, values in labels.items())

@@ -1,5 +1,6 @@
 """Picks rows of a stacked table by their labels."""
 
+import unicodedata
 from collections import Counter
 from dataclasses import replace
 
@@ -17,7 +18,7 @@ STOCK_HEADERS = ("stock", "stock_id", "species")
 
 def label_of(cell: Cell) -> str:
     """NA and the like are labels here: that of Namibia, say."""
-    return " ".join(clean(as_text(cell)).split())
+    return " ".join(unicodedata.normalize("NFC", clean(as_text(cell))).split())
 
 
 def filled_down(cells: list[Cell]) -> list[Cell] | None:
@@ -31,8 +32,11 @@ def filled_down(cells: list[Cell]) -> list[Cell] | None:
     return filled
 
 
-def select(table: Table) -> Table:
-    """The rows that meet the conditions of `table.source`. The others are counted in the notes."""
+def select(table: Table, keys: list[list[Cell]] | None = None) -> Table:
+    """The rows that meet the conditions of `table.source`. The others are counted in the notes.
+
+    `keys` are the columns that, with the labels, should tell each row from every other.
+    """
     inherited = {column: values for column, values in table.source.inherited.items() if column in table.labels}
     where = inherited | conditions(table.source.where)
     positions, notes = list(range(len(table.rows))), []
@@ -43,9 +47,13 @@ def select(table: Table) -> Table:
             notes.append(Term("filled_down", {"column": column}))
         counts = Counter(cells[i] for i in positions)
         chosen = {cell for value in typed for cell in _matching(table, column, value, counts, set(cells), where, done)}
-        spellings = {_loosely(cell) for cell in chosen}
+        spellings = {loosely(cell) for cell in chosen}
+        strays = [cell for cell in counts if cell not in chosen and loosely(cell) in spellings]
+        if strays := _slips(table, column, cells, positions, chosen, strays, keys):
+            chosen |= set(strays)
+            notes.append(Term("spelt_alike", {"labels": sorted(map(label_of, strays))[:8], "chosen": typed}))
         left = {cell: count for cell, count in counts.items() if cell not in chosen}
-        if alike := sorted(label_of(cell) for cell in left if _loosely(cell) in spellings):
+        if alike := sorted(label_of(cell) for cell in left if loosely(cell) in spellings):
             notes.append(Term("spelt_otherwise", {"column": column, "labels": alike[:8], "chosen": typed}))
         if blank := sum(left.pop(cell) for cell in list(left) if not label_of(cell)):
             notes.append(Term("rows_unlabelled", {"column": column, "count": blank}))
@@ -56,9 +64,30 @@ def select(table: Table) -> Table:
     return replace(kept, where=where, notes=kept.notes + notes)
 
 
-def _loosely(cell: Cell) -> str | float:
-    """What stays of a label when its case changes, or a spreadsheet takes it for a number."""
-    return meanings(label_of(cell)).get("point", fold(cell))
+def loosely(cell: Cell) -> str | float:
+    """What stays of a label when its case or its last stop changes, or a spreadsheet takes it for a number."""
+    return meanings(label_of(cell)).get("point", fold(cell).rstrip("."))
+
+
+def _slips(
+    table: Table,
+    column: str,
+    cells: list[Cell],
+    positions: list[int],
+    chosen: set[Cell],
+    alike: list[Cell],
+    keys: list[list[Cell]] | None,
+) -> list[Cell]:
+    """Those of the labels `alike` that are slips for a chosen word, as Cod is for cod, and no series of their own."""
+    alike = [cell for cell in alike if isinstance(loosely(cell), str)]
+    if keys is None or not alike:
+        return [cell for cell in alike if len(label_of(cell)) > 2]
+    columns = [*keys, *(own for name, own in table.labels.items() if table.places[name] != table.places[column])]
+    rows: dict[Cell | None, set[tuple[Cell, ...]]] = {cell: set() for cell in (None, *alike)}
+    for i in positions:
+        if cells[i] in chosen or cells[i] in rows:
+            rows[None if cells[i] in chosen else cells[i]].add(tuple(own[i] for own in columns))
+    return [cell for cell in alike if not rows[cell] & rows[None]]
 
 
 def _matching(
@@ -67,7 +96,7 @@ def _matching(
     """The cells spelt as `value` is. If the file has none, those of the only spelling that is like it."""
     same = [cell for cell in everywhere if label_of(cell) == label_of(value)]
     if not same:
-        alike = [cell for cell in everywhere if _loosely(cell) == _loosely(value) and _may_stand_for(cell, value)]
+        alike = [cell for cell in everywhere if loosely(cell) == loosely(value) and _may_stand_for(cell, value)]
         same = alike if len({label_of(cell) for cell in alike}) == 1 else []
     if any(cell in among for cell in same):
         return same
@@ -80,7 +109,7 @@ def _matching(
 
 def _may_stand_for(cell: Cell, value: str) -> bool:
     """Areas 27.1 and 27.10 differ, though a cell that holds a number cannot show it."""
-    number = _loosely(value)
+    number = loosely(value)
     return isinstance(number, str) or number.is_integer() or not isinstance(cell, str)
 
 

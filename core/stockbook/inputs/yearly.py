@@ -88,7 +88,7 @@ class YearlyTable:
             if filled := filled_down(whole.labels[name]):
                 whole = replace(whole, labels=whole.labels | {name: filled})
                 whole.notes = [*whole.notes, Term("filled_down", {"column": name})]
-        table = select(whole)
+        table = select(whole, [] if self.across else [whole.cells[self.year]])
         if self.across:
             table = self.across.melted(table, self.year, column)
         table = _without_totals(table, by)
@@ -96,7 +96,7 @@ class YearlyTable:
         kept = [i for i, year in enumerate(years) if year is not None and data.covers(year)]
         if not kept:
             raise InputError(f"{table.name}: no year is left to use. Check the years, first_year and last_year.")
-        fleets = [" / ".join(label_of(table.labels[name][i]) for name in by) for i in range(len(years))]
+        fleets = _fleets(table, by, years)
         outside = [i for i, year in enumerate(years) if year is not None and not data.covers(year)]
         outside = [i for i in outside if not table.is_blank(table.cells[column][i])]
         begun = {fleets[i] for i in outside if (years[i] or 0) < (data.first_year or 0)}
@@ -118,8 +118,21 @@ class YearlyTable:
         return Picked(table, column, groups, {year: labels[year] for _, year in dated} if labels else {}, notes)
 
 
+def _fleets(table: Table, by: Sequence[str], years: list[int | None]) -> list[str]:
+    """Each row's fleet. Names that differ only in case are one fleet, unless they have a year in common."""
+    if not by:
+        return [""] * len(years)
+    keys = list(zip(*(table.labels[name] for name in by)))
+    names = {key: " / ".join(map(label_of, key)) for key in dict.fromkeys(keys)}
+    spellings: dict[str, str] = {}
+    joined = {key: spellings.setdefault(fold(name).rstrip("."), name) for key, name in names.items()}
+    fleets = [joined[key] for key in keys]
+    return fleets if len(set(zip(fleets, years))) == len(set(zip(keys, years))) else [names[key] for key in keys]
+
+
 def _without_totals(table: Table, by: Sequence[str]) -> Table:
-    totals = {i for name in by for i, cell in enumerate(table.labels[name]) if is_total(cell)}
+    labels = {cell for name in by for cell in set(table.labels[name]) if is_total(cell)}
+    totals = {i for name in by for i, cell in enumerate(table.labels[name]) if cell in labels}
     if not totals or len(totals) == len(table.rows):
         return table
     kept = table.keep([i for i in range(len(table.rows)) if i not in totals])

@@ -244,9 +244,8 @@ def _terms(
         smooths | ({"longitude": where[:, 0], "latitude": where[:, 1]} if where is not None and spatial else {})
     ).items():
         if len(np.unique(values[:: max(len(values) // 50_000, 1)])) < 4:
-            raise InputError(
-                f"{table.name}: '{name}' has too few different values for a smooth term. List it under 'factors'."
-            )
+            fix = "List it under 'factors'." if name in smooths else "Set 'pieces: 0' under 'position'."
+            raise InputError(f"{table.name}: '{name}' has too few different values for a smooth term. {fix}")
     terms = [catch_rates.factor(name, *values) for name, values in coded.items()]
     terms += [catch_rates.smooth(name, values, settings.smooth_pieces) for name, values in smooths.items()]
     return terms + (
@@ -278,5 +277,6 @@ def _check_estimable(records: Records, name: str) -> None:
             raise InputError(
                 f"{name}: the effect of {_listed(years)} cannot be told from that of '{term.name}', "
                 f"because no {term.name} "
-                "links that time to the other years. Add it to 'skip_years', or leave that term out."
+                "links that time to the other years. Add it to 'skip_years', or leave that term out if it "
+                "cannot have changed the catch rate."
             )
