@@ -1,5 +1,6 @@
 """Any layout of the same numbers reads as the tidy table does."""
 
+import re
 import shutil
 import zipfile
 
@@ -15,6 +16,7 @@ from helpers import QUICK, ROOT, simulate
 from stockbook.assessments.population.data import ProductionData
 from stockbook.errors import InputError
 from stockbook.inputs import limits
+from stockbook.inputs.document import parse
 from stockbook.inputs.files import DataFiles
 
 ROWS = [
@@ -135,3 +137,24 @@ def test_limits_hold_for_every_format_and_shape(tmp_path, monkeypatch, limit, va
     monkeypatch.setattr(limits, limit, value)
     with pytest.raises(InputError, match=message):
         read(tmp_path, data)
+
+
+def documented():
+    """Each example of the manual: its keys, and the tables that stand just above them."""
+    page = (ROOT / "docs" / "data-files.md").read_text(encoding="utf-8").split("## Read as they are")[0]
+    tables = []
+    for language, text in re.findall(r"```(text|yaml)\n(.*?)```", page, re.S):
+        if language == "text":
+            tables.append(text)
+        else:
+            yield text, tables
+            tables = []
+
+
+@pytest.mark.parametrize(("keys", "tables"), list(documented()), ids=lambda value: str(len(value)))
+def test_each_shape_in_the_manual_is_read_by_the_lines_beside_it(tmp_path, keys, tables):
+    for name, text in zip(re.findall(r"file: ([\w.]+)", keys), tables, strict=True):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    fishery = read(tmp_path, parse(keys.encode(), "p.yml").values["data"])
+    assert dict(zip(fishery.years, fishery.catches[0].values)) == {2021: 1520, 2022: 1410, 2023: 1340}
+    assert [list(index.values[:3]) for index in fishery.indices] == [[4.1, 3.9, 3.7]] * keys.count("indices")

@@ -112,7 +112,11 @@ class Table:
         plain = {cell: unflagged(kept, source.flags) for cell, kept in plain.items()}
         reader = ColumnReader.of(set(plain.values()), self._marks_elsewhere(column), self.delimiter, source.decimal)
         # Among values in the hundreds, 4,096 is no slip for 4.096 if other columns group their thousands.
-        if reader.mark and not reader.groups and any(min(meanings(c).values(), default=0) >= 100 for c in plain.values()):
+        if (
+            reader.mark
+            and not reader.groups
+            and any(min(meanings(c).values(), default=0) >= 100 for c in plain.values())
+        ):
             reader.groups = any(
                 shows_groups(other[:_EVIDENCE], reader.mark) for other in list(self.cells.values())[:20]
             )
