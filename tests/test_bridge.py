@@ -56,6 +56,15 @@ def test_another_stock_s_rows_are_no_change(tmp_path):
     assert list(bridge(run("old", OLD), run("new", REVISED)).index) == ["closed", "none"]
 
 
+def test_the_advice_of_a_closed_season_is_not_data(tmp_path, closed):
+    frozen = tmp_path / "new" / "seasons" / "2019" / "results" / "stock"
+    frozen.mkdir(parents=True)
+    (frozen / "summary.csv").write_text("scenario,year,advice_year,advice_value,advice_unit\nbase,2007,2008,90,t\n")
+    new = stockbook.run(write_stock(tmp_path / "new", OLD))
+    assert any(name.endswith("summary.csv") for name in new.assessment.files.contents)
+    assert list(bridge(closed, new).index) == ["closed", "none"]
+
+
 def test_a_logbook_s_revised_rows_and_new_year(tmp_path):
     def run(name, table):
         (tmp_path / name).mkdir()

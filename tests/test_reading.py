@@ -67,7 +67,7 @@ def test_repeated_years_give_one_message_whose_line_reads_the_file(tmp_path):
     assert "by:" not in fault  # two stocks must not be added up
     found = load(tmp_path, text, **hint(fault, "where"))
     assert catches(found) == CATCHES
-    assert "Rows left out because Stock_ID is not 0: 5." in told(found)
+    assert "Stock_ID is 0 were used. The others (5 in all) were left out." in told(found)
 
 
 @pytest.mark.parametrize("column", ["Fleet", "gear", "quarter"])
@@ -258,6 +258,15 @@ def test_zeros_for_years_to_come_are_not_years_of_rest(tmp_path):
     assert catches(load(tmp_path, text, **hint(refusal(tmp_path, text), "last_year"))) == CATCHES
 
 
+def test_format_2_asks_what_zeros_at_the_end_mean_and_keeps_a_newer_index(tmp_path):
+    text = CLEAN + "2006,0,1.5\n"
+    fault = refusal(tmp_path, text, 2)
+    unknown = load(tmp_path, text, 2, catch=DATA["catch"] | hint(fault, "missing"))
+    assert catches(unknown) == CATCHES
+    assert unknown.base.data.fishery.indices[0].values[5] == 1.5
+    assert catches(load(tmp_path, text, 2, catch=DATA["catch"] | hint(fault, "zero_years"))) == [*CATCHES, 0]
+
+
 def test_past_zeros_at_the_end_stay_in_format_1_and_the_chapter_opens_with_them(tmp_path):
     table = simulate(years=12)
     table.loc[11, "catch"] = 0
@@ -333,6 +342,7 @@ def test_the_book_prints_the_user_s_labels_and_says_what_they_count_as(tmp_path)
     result = stockbook.run(write_stock(tmp_path, labelled))
     summary = one(result, "summary")
     assert (summary["year"], summary["advice_year"]) == (2003, 2004)
+    assert summary["year_label"] == "2003/04"
     assert "2004/05" in summary["advice_text"]
     assert not re.search(r"(?<![\d,.])(19|20)\d\d(?![/\d])", summary["advice_text"] + summary["status_text"])
     found = {block.name: block for block in blocks(result, "data", "base")}

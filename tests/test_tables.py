@@ -58,6 +58,8 @@ ALIKE = {
     "reversed": "\n".join([CLEAN.split()[0], *CLEAN.split()[:0:-1]]),
     "NA": CLEAN.replace(",\n", ",NA\n"),
     "dash": CLEAN.replace(",\n", ",-\n"),
+    "R's row names": "\n".join(f'"{i}",{line}' if i else line for i, line in enumerate(CLEAN.split())),
+    "spaces": CLEAN.replace(",\n", ",NA\n").replace(",", "  "),
     "excel hint": "sep=;\n" + CLEAN.replace(",", ";"),
     "xlsx": workbook(data=CELLS),
 }

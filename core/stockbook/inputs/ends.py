@@ -4,6 +4,7 @@ from datetime import date
 from statistics import median
 
 from stockbook.errors import InputError
+from stockbook.inputs.marks import declaring
 from stockbook.inputs.reading import listed_years, spans
 from stockbook.inputs.yearly import Values
 from stockbook.records import Term
@@ -40,9 +41,16 @@ def catch_years(
         notes.append(Term("no_catch_given", {"years": spans(blank)}))
     if late := sorted(year for year in totals if year > max(caught) and year not in zero_years):
         if strict or late[-1] > date.today().year:
+            fix = f"set 'last_year: {late[0] - 1}' under 'data'"
+            # last_year would drop a newer index too.
+            if set(late) & (observed or set()) and all(
+                totals[year] for year in range(start, late[0]) if year in totals
+            ):
+                line = declaring("missing", [*(catches[0].table.source.missing or []), "0"])
+                fix = f"add {line} beside the catch's column" if len(catches) == 1 else fix
             problem = (
-                f"the catches end with 0 in {listed_years(late)}. If those are not yet known, set "
-                f"'last_year: {late[0] - 1}' under 'data'. Only if nothing was caught, add "
+                f"the catches end with 0 in {listed_years(late)}. If those are not yet known, {fix}. "
+                f"Only if nothing was caught, add "
                 f"'zero_years: {sorted({*zero_years, *late})}' beside the catch's column."
             )
             raise InputError(*catches[0].faults(late, problem))

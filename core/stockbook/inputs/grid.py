@@ -55,6 +55,8 @@ def readings(content: bytes, name: str, sheet: str | None, words: Sequence[str] 
         for delimiter in ",;\t，|":
             if delimiter == "," or delimiter in text[:100_000]:
                 yield Grid(name, delimiter, _text_rows(text, delimiter, name))
+        if not re.search("[,;\t，|]", text[:100_000]):
+            yield Grid(name, " ", _text_rows(text, " ", name))
 
 
 def _text_rows(text: str, delimiter: str, name: str) -> Callable[[], Iterator[tuple[int, list[Any]]]]:

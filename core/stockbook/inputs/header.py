@@ -133,6 +133,8 @@ def _joined(name: str) -> str:
 def header_at(grid: Grid, top: Top, at: int) -> Header:
     """The header whose main row is `top[at]`."""
     number, main = top[at]
+    if grid.delimiter and _have_row_names([cells for _, cells in top[at + 1 :] if cells], len(main)):
+        main = ["", *main]
     rows = [main]
     for other, cells in top[at + 1 : at + limits.HEADER_ROWS]:
         if other != number + len(rows) or not holds_words_only(cells) or _is_a_line(cells):
@@ -142,6 +144,12 @@ def header_at(grid: Grid, top: Top, at: int) -> Header:
     if holds_words_only(above) and not _is_a_line(above) and len(above) <= len(main):
         return Header(grid, number, main, [above, *rows], level=1)
     return Header(grid, number, main, rows)
+
+
+def _have_row_names(rows: list[list[Cell]], width: int) -> bool:
+    """R's write.table numbers the rows, and gives those numbers no cell in the header."""
+    numbered = all(len(cells) == width + 1 and cells[0] == str(i) for i, cells in enumerate(rows, start=1))
+    return numbered and len(rows) > 1 and any(cells[-1] for cells in rows)
 
 
 def _is_a_line(cells: list[Cell]) -> bool:
@@ -225,5 +233,6 @@ def no_column(column: str, place: str, headers: list[str]) -> Unfound:
     # Offering catch_trawl for catch, or cpue_cv for cpue, would lead to a wrong answer. Only a slip is corrected.
     near = [header for header in headers if SequenceMatcher(None, fold(header), fold(column)).ratio() >= 0.6]
     slip = len(near) == 1 and not key and abs(len(fold(near[0])) - len(fold(column))) < 2
+    slip = slip and not fold(near[0]).startswith(fold(column))
     offer = f"Did you mean '{near[0]}'?" if slip else f"Choose from: {listed(headers, 30, 60)}." if headers else ""
     return Unfound.of(column, f"{place}: there is no column '{column}'.{key} {offer}".strip())

@@ -53,6 +53,9 @@ def overview(book: Facts) -> list[Block]:
     ]
     summary = table("overview", say("book.overview_caption", season=book.season), rows, fields)
     summary.pages = list(rows["id"])
+    for cells, row in zip(summary.rows, book.summaries):
+        if row.get("year_label"):  # a split year
+            cells[1] = row["year_label"]
     found.append(summary)
     for start in range(0, len(rows), MOST_IN_A_FIGURE):
         some = rows.iloc[start : start + MOST_IN_A_FIGURE]

@@ -9,7 +9,7 @@ from stockbook.advice.limit import CatchLimit
 from stockbook.assessments.result import LEADING, RECORD, Output, frame
 from stockbook.records import Record
 from stockbook.text import say
-from stockbook.text.years import labelled
+from stockbook.text.years import has_labels, labelled, year_label
 from stockbook.wording.checks import reason
 from stockbook.wording.phrases import Words, columns, word, words
 
@@ -39,6 +39,8 @@ def _summary_columns(found: Conclusion) -> Row:
     status = words(found.status) if found.status else Words(say("advice.unknown_label"), say("advice.unknown"))
     advice = words(found.advice) if found.advice else Words(say("advice.none_label"), say("advice.none"))
     row: Row = {"verdict": judged.code, "year": found.year, "status": status.label, "advice": advice.label}
+    if found.year and has_labels():
+        row["year_label"] = year_label(found.year)
     if found.advice:
         row |= {"advice_year": found.advice.year, "advice_value": found.advice.value, "advice_unit": found.advice.unit}
     row["fallback"] = isinstance(found.advice, CatchLimit) and found.advice.fell_back

@@ -115,7 +115,9 @@ def read_fishery(
         if index.logbook:
             records = read_records(index.logbook, files, data.first_year, data.last_year, name)
             if (outside := np.setdiff1d(records.years, span)).size:
-                problem = f"there is no total catch for {outside[0]}. Add it, or add that year to 'skip_years'."
+                problem = (
+                    f"there is no total catch for {outside[0]}. Add the real one, or add that year to 'skip_years'."
+                )
                 raise SettingError(f"data.indices.{position}.logbook", problem)
             seen, cv = (
                 spread_over(span, records.years, v) for v in (records.nominal, np.bincount(records.year) ** -0.5)

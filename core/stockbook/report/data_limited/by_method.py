@@ -16,6 +16,7 @@ from stockbook.report.style import BLUE, GREEN, GREY, INK, ORANGE
 from stockbook.report.tables import Field, table
 from stockbook.report.view import View
 from stockbook.text import label, say
+from stockbook.text.years import year_label
 
 MOST_POINTS = 1200
 FITS_SHOWN = 3
@@ -154,7 +155,10 @@ def _length_figure(view: View, method: str) -> Figure:
             )
             axes.plot(rows["length"], rows["fitted"], color=BLUE)
             axes.set(
-                title=str(year), xlabel=named("length", unit), ylabel="" if place else label("share"), ylim=(0, None)
+                title=year_label(int(year)),
+                xlabel=named("length", unit),
+                ylabel="" if place else label("share"),
+                ylim=(0, None),
             )
         legend(figure, columns=5)
 

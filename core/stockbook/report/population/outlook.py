@@ -13,6 +13,7 @@ from stockbook.report.population.structure import production_of
 from stockbook.report.tables import Field, table
 from stockbook.report.view import View
 from stockbook.text import say
+from stockbook.text.years import year_label
 
 MOST_FANS = 6
 MOST_YEARS = 8
@@ -77,7 +78,7 @@ def _by_year(view: View, rule: str, column: str, name: str, caption: str) -> Tab
         name,
         caption,
         wide,
-        [option, *(Field(y, "chance") for i, y in enumerate(years) if i < 3 or i in later)],
+        [option, *(Field(y, "chance", header=year_label(int(y))) for i, y in enumerate(years) if i < 3 or i in later)],
     )
     shown.csv = table(name, caption, wide, [option, *map(Field, years)]).csv
     return shown
