@@ -15,7 +15,7 @@ from stockbook.inputs.files import DataFiles
 from stockbook.inputs.units import in_tonnes
 
 CLEAN = "year,catch,cpue\n2001,1234.5,\n2002,0,2.25\n2003,980,1.5\n2004,2100.25,0.75\n"
-CATCH, CPUE = [1234.5, 0, 980, 2100.25], [np.nan, 2.25, 1.5, 0.75]
+CATCH, CPUE = [1234.5, 0, 980, 2100.25], [np.nan, 2.25, 1.5, 0.75, *[np.nan] * limits.YEARS_AHEAD]
 CHINESE = CLEAN.replace("year,catch,cpue", "年份,渔获量,ＣＰＵＥ")
 
 
