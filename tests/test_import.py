@@ -217,3 +217,42 @@ def test_a_folder_a_pattern_and_a_place_that_is_no_book(book, capsys, monkeypatc
     monkeypatch.chdir(book.parent)
     assert main(["import", "in"]) == 2
     assert "not a book project" in capsys.readouterr().err
+
+
+def test_spict_s_stacked_table_is_read_as_spict_reads_it(imported):
+    year = TABLE["year"]
+    fleets = {
+        1: (year, year + 1, TABLE["catch"].where(year != 1995, 0), 1),
+        2: (year + 0.25, year + 0.25, TABLE["cpue"].where(year != 1991, -1), 1),
+        7: (year + 0.5, year + 1, 3 * TABLE["cpue"], 0.1 + (year - 1990) / 100),
+        999: (year, year + 1, (TABLE["catch"] / TABLE["cpue"]).round(3), 1),
+    }
+    names = ["time_start", "time_end", "obs", "stdevfac"]
+    table = pd.concat(pd.DataFrame(dict(zip(names, own))).assign(fleet=fleet) for fleet, own in fleets.items())
+    header, rows = table[[*names[:2], "fleet", *names[2:]]].to_csv(index=False).split("\n", 1)
+    printed = imported(
+        {"hake.txt": f'## A data file\n## with "obs", "fleet"\n{header}\n## 1988,1989,1,5,1\n##1989,1990,1,6,1\n{rows}'}
+    )
+    catch, spring, autumn, effort = loaded("hake").base.data.problem.series
+    assert list(catch.start) == [y for y in year if y != 1995]
+    assert list(spring.start) == [y + 0.25 for y in year if y != 1991]
+    assert (autumn.name, autumn.start[0], autumn.sd_factor[5]) == ("Fleet 7", 1990.75, pytest.approx(0.15))
+    assert list(effort.end) == list(year + 1)
+    assert "In the catch, 0 means not known" in printed
+
+
+@pytest.mark.parametrize(
+    "layout", [{"index": False}, {}, {"sep": " ", "index_label": False}], ids=["plain", "write.csv", "write.table"]
+)
+def test_spict_s_columns_may_differ_in_length(layout, imported):
+    quarters = pd.DataFrame({"timeC": 1990 + np.arange(32) / 4, "obsC": np.arange(32) + 50.5}).drop(9)
+    late = pd.DataFrame({"timeI2": TABLE["year"][:5] + 3.75, "obsI2": TABLE["cpue"][:5], "stdevfacI2": 2})
+    early = pd.DataFrame({"timeI1": TABLE["year"][:8], "obsI1": TABLE["cpue"][:8] * 2})
+    table = pd.concat([quarters.reset_index(drop=True), early, late], axis=1)
+    printed = imported({"sprat.csv": table.set_axis(table.index + 1).to_csv(na_rep="NA", **layout)})
+    catch, first, second = loaded("sprat").base.data.problem.series
+    assert list(catch.end - 0.25) == list(quarters["timeC"])
+    assert list(catch.value) == list(quarters["obsC"])
+    assert (list(first.start), list(second.start)) == (list(early["timeI1"]), list(late["timeI2"]))
+    assert list(second.sd_factor) == [2] * 5
+    assert "the longer steps are gaps" in printed

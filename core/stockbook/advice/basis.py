@@ -9,6 +9,7 @@ import numpy as np
 from stockbook.advice.rules.empirical import combined_index, index_scales
 from stockbook.advice.rules.knowledge import STALE_YEARS, Evidence
 from stockbook.advice.stock import Stock, recent_shares
+from stockbook.advice.within_year import WithinYear
 from stockbook.arrays import Array
 from stockbook.models.dynamics import simulate
 from stockbook.records import Record
@@ -101,6 +102,7 @@ class Basis(Record):
     stock: Stock | None = None
     observing: Observing | None = None  # None where the stock was not fitted to its indices
     point: bool = False  # whether draw 0 is the estimate, as in a likelihood fit
+    within_year: WithinYear | None = None  # of a model in continuous time, whose `stock` then serves the loop alone
 
 
 def through_interim(stock: Stock, calendar: Calendar, rng: np.random.Generator) -> Stock:

@@ -8,7 +8,7 @@ from stockbook.records import Record, Term
 
 ACCEPTED, CAUTION, REJECTED = "accepted", "use with caution", "rejected"
 # A model that fails all three neither describes the past nor predicts.
-_TOGETHER = {"runs_test", "retrospective", "hindcast"}
+_TOGETHER = [{"retrospective", "hindcast", streaks} for streaks in ("runs_test", "residual_autocorrelation")]
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Verdict(Record):
 
 def verdict(checks: Sequence[Check]) -> Verdict:
     failed = [c for c in checks if not c.passed]
-    if any(c.rejects for c in failed) or {c.name for c in failed} >= _TOGETHER:
+    if any(c.rejects for c in failed) or any({c.name for c in failed} >= three for three in _TOGETHER):
         return Verdict(REJECTED, failed, len(checks))
     return Verdict(CAUTION if failed else ACCEPTED, failed, len(checks))
 

@@ -13,6 +13,7 @@ from stockbook.advice.rules.knowledge import Belief
 from stockbook.advice.rules.named import CATCH_ALONE
 from stockbook.advice.rules.procedure import Procedure
 from stockbook.advice.rules.steps import Step
+from stockbook.advice.settings import ReferenceSettings
 from stockbook.records import Record
 
 
@@ -75,16 +76,22 @@ def belief_of(future: Future) -> Belief:
     )
 
 
+def belief_today(basis: Basis, future: Future, references: ReferenceSettings) -> Belief:
+    return basis.within_year.belief(references) if basis.within_year else belief_of(future)
+
+
 def catch_limit(basis: Basis, procedure: Procedure, future: Future | None, tested: Tested | None = None) -> CatchLimit:
     """`future` is None where there is no fit that can be trusted."""
-    data, belief = basis.data, belief_of(future) if future else None
+    data, belief = basis.data, belief_today(basis, future, procedure.policy.reference_points) if future else None
     decision = procedure.decide(basis.calendar.evidence(data), belief)
     value, fell_back, rule = float(decision.value[0]), bool(decision.fell_back[0]), procedure.rule
     source: Literal["model", "index", "catch"] = "model"
     if fell_back or not rule.needs_a_fit:
         source = "catch" if data.stale or rule.name in CATCH_ALONE else "index"
     risks = {}
-    if belief:
+    if belief and basis.within_year:
+        risks = basis.within_year.risks(value, procedure.policy.reference_points)
+    elif belief:
         references = procedure.policy.reference_points
         room = belief.available - belief.level(references.limit_B) / belief.shock
         risks = {
@@ -109,7 +116,8 @@ def catch_limit(basis: Basis, procedure: Procedure, future: Future | None, teste
 
 def rule_curve(basis: Basis, procedure: Procedure, future: Future) -> list[Row]:
     """The advice that other biomasses would get, all else being as it is. `today` marks the real one."""
-    belief, evidence, stock = belief_of(future), basis.calendar.evidence(basis.data), future.stock
+    references = procedure.policy.reference_points
+    belief, evidence, stock = belief_today(basis, future, references), basis.calendar.evidence(basis.data), future.stock
     now = float(belief.relative_to("Bmsy")[0])
     if not now > 0:
         return []
@@ -122,6 +130,8 @@ def rule_curve(basis: Basis, procedure: Procedure, future: Future) -> list[Row]:
         other = Belief(
             biomass.sum(axis=1)[None], grown.sum(axis=1)[None], belief.shock[:, chosen], points, belief.usable
         )
+        if basis.within_year:
+            other = basis.within_year.scaled(level / now).belief(references)
         rows.append({"B_Bmsy": level, "advice": procedure.decide(evidence, other).value[0], "today": False})
     return rows
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -103,7 +104,20 @@ def skill_row(rows: Sequence[Row]) -> Row:
     }
 
 
-def peel_checks(found: Retrospective, first_year: int) -> list[Check]:
+class Peeled(Protocol):
+    """A `Retrospective`, or its like from a model that is peeled in another way."""
+
+    @property
+    def full(self) -> Peel: ...
+    @property
+    def peels(self) -> list[Peel]: ...
+    @property
+    def failed(self) -> list[int]: ...
+    def rho(self, quantity: str, ahead: int = 0) -> float: ...
+    def forecasts(self) -> list[Row]: ...
+
+
+def peel_checks(found: Peeled, first_year: int) -> list[Check]:
     dropped = [first_year + found.full.last - removed for removed in found.failed]
     checks = [check("peels", not dropped, len(dropped), years=dropped, count=len(found.peels))]
     if not found.peels:

@@ -47,6 +47,11 @@ def advise(
     out.add("decision", [])
     if future:
         out.add("rule_curve", rule_curve(basis, procedure, future) if procedure.needs_a_fit else [])
+    if future and basis.within_year:
+        last_catch, calendar = float(basis.data.catch[-1]), basis.calendar
+        rows = basis.within_year.option_rows(limit.value or 0.0, policy.reference_points, last_catch, calendar.previous)
+        out.add("catch_options", [row | {"year": calendar.year, "unit": limit.unit} for row in rows])
+    elif future:
         references, years = policy.reference_points, policy.projection.years
         levels = (future.level(rule, years) for rule in (references.target_F, references.limit_F))
         target, highest = (float(draws[0] if basis.point else np.median(draws)) for draws in levels)

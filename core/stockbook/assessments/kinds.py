@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 KINDS = {
     "surplus-production": "production",
+    "continuous-production": "continuous",
     "metapopulation": "metapopulation",
     "bioeconomic": "bioeconomic",
     "equilibrium-production": "equilibrium",

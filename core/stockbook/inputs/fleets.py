@@ -52,7 +52,7 @@ def add_up(
     if gaps:
         raise InputError(*_gap_fault(fleets, gaps, catch, years))
     catches = {name: [fleet.values.get(year, 0.0) for year in years] for name, fleet in fleets.items()}
-    _refuse_a_total(catches, file)
+    refuse_a_total(catches, file)
     return catches, notes
 
 
@@ -70,7 +70,7 @@ def _gap_fault(
     return fleets[name].faults(blank, problem)
 
 
-def _refuse_a_total(catches: dict[str, list[float]], file: str) -> None:
+def refuse_a_total(catches: dict[str, list[float]], file: str) -> None:
     totals = [sum(year) for year in zip(*catches.values())]
     fishing = [name for name, values in catches.items() if any(values)]
     for name in fishing:

@@ -10,6 +10,7 @@ from stockbook.advice.rules.empirical import mean_of
 from stockbook.advice.stock import Stock, Trajectory, recent_shares
 from stockbook.arrays import Array
 from stockbook.models import age_truth
+from stockbook.models.continuous_paths import through_year
 
 LEAST_PROCESS_SD, MOST_PROCESS_SD = 0.1, 0.5  # for a fit that has none
 AUTOCORRELATION = 0.3, 0.8
@@ -53,6 +54,7 @@ class Futures:
     implementation: Array  # (R, years), catch over advice
     largest_share: float
     trial: str = ""
+    season: Array | None = None  # of a model in continuous time: each step's share of a year's catch
 
     @classmethod
     def draw(cls, basis: Basis, settings: LoopSettings, count: int, rng: np.random.Generator) -> "Futures":
@@ -77,6 +79,7 @@ class Futures:
             observation,
             implementation,
             settings.largest_share,
+            season=basis.within_year.season if basis.within_year else None,
         )
 
     def under(self, trial: str) -> "Futures":
@@ -169,5 +172,21 @@ class AgeStructuredTruth(Truth):
         return [replace(super().paths()[0], points=points)]
 
 
+class ContinuousTruth(Truth):
+    """The stock grows and is fished through the year, by `through_year`. Its shock comes last."""
+
+    def fish(self, advice: Array) -> Array:
+        t, futures, d = len(self.catch), self.futures, self.stock.dynamics
+        assert futures.season is not None
+        K, highest_F = d.K[:, 0], -np.log1p(-futures.largest_share)
+        wanted = advice * futures.implementation[:, t] / K
+        left, taken = through_year(self.biomass[-1][:, 0] / K, d.r[:, 0], d.m, wanted, futures.season, highest_F)
+        self.catch.append((K * taken)[:, None])
+        self.biomass.append((K * np.maximum(left * np.exp(futures.process_sd * futures.process[:, t]), 1e-12))[:, None])
+        return K * taken
+
+
 def truth_of(futures: Futures) -> Truth:
-    return AgeStructuredTruth(futures) if futures.trial == "age-structured" else Truth(futures)
+    if futures.trial == "age-structured":
+        return AgeStructuredTruth(futures)
+    return Truth(futures) if futures.season is None else ContinuousTruth(futures)

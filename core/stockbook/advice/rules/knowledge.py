@@ -1,5 +1,6 @@
 """All that a rule may see, for R replicates at once. For the real stock R is 1."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,6 +54,8 @@ class Belief:
     shock: Array  # exp(process deviation) at the end of the year
     points: dict[str, Array]  # K, Bmsy, Fmsy and F0.1
     usable: Array  # (R,) false where the fit failed
+    # Of a model in continuous time: the catch that ICES forecasts, from a share of Fmsy and a fractile.
+    ices_catch: Callable[[float, float], float] | None = None
 
     def level(self, rule: str) -> Array:
         multiple, base = parse_level(rule)

@@ -21,6 +21,8 @@ def from_a_fit(rule: Rule, evidence: Evidence, belief: Belief, policy: Policy, d
     if rule.name == "constant-rate":
         found = Sum("biomass", np.median(belief.biomass, axis=-1))
         found.times("rate", rule.get("rate"))
+    elif rule.name == "ices-msy" and belief.ices_catch:
+        found = _ices_within_year(rule, belief, belief.ices_catch, share)
     elif rule.name == "escapement":
         surplus = fitted.escapement(fitted.fractile(belief.available, share), rule.get("leave"))
         found = Sum("escapement", surplus, leave=rule.leave, share=share)
@@ -35,6 +37,18 @@ def from_a_fit(rule: Rule, evidence: Evidence, belief: Belief, policy: Policy, d
     if rule.name in ("constant-rate", "escapement", "risk-limit"):  # these have no trigger of their own
         found.low |= belief.relative_to("0.5 Bmsy") < 1
     found.scaled(rule.multiplier)
+    return found
+
+
+def _ices_within_year(rule: Rule, belief: Belief, catch: Callable[[float, float], float], share: float) -> Sum:
+    """As SPiCT applies it: the slope cuts F, and the catch is then forecast at that F."""
+    found = Sum("model", np.array([catch(1.0, 0.5)]), target_F="Fmsy")
+    found.becomes("fractile", np.array([catch(1.0, share)]), share=share)
+    trigger, cutoff = rule.get("trigger"), rule.get("cutoff")
+    relative = belief.relative_to(trigger)
+    cut = float(fitted.hockey_stick(relative, 1.0, parse_level(cutoff)[0] / parse_level(trigger)[0])[0])
+    found.times("cutoff_slope", catch(cut, share) / found.value, trigger=trigger, cutoff=cutoff, relative=relative)
+    found.low = relative < 1
     return found
 
 

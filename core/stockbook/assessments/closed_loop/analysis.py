@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from stockbook.advice.estimates import Row
-from stockbook.advice.limit import CatchLimit, Tested, belief_of
+from stockbook.advice.limit import CatchLimit, Tested, belief_today
 from stockbook.advice.long_run import LongRunRate
 from stockbook.advice.loop import measures, tuning
 from stockbook.advice.loop.custom import Custom, Function
@@ -73,7 +73,8 @@ def with_tested_advice(
     scenario = assessment.scenarios[headline.partition("/")[0]]
     future = advising.future_of(basis, conclusion, policy, scenario.generator("projection"))
     bank = Bank.of(basis, scenario.generator("estimator")) if future else None
-    today = Today(replace(basis, stock=None, observing=None), belief_of(future) if future else None, bank)
+    belief = belief_today(basis, future, policy.reference_points) if future else None
+    today = Today(replace(basis, stock=None, observing=None, within_year=None), belief, bank)
     models = {name: out.bases[name] for name in weights}
     study = Study(assessment.id, today, models, weights, settings, scenario.settings.seed, scheduler)
 

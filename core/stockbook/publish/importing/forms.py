@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from stockbook.publish.importing import any_table, cmsy, jabba
+from stockbook.publish.importing import any_table, cmsy, jabba, spict
 from stockbook.publish.importing.draft import Draft
 from stockbook.publish.importing.sketch import Sketch
 
@@ -10,4 +10,4 @@ from stockbook.publish.importing.sketch import Sketch
 Form = Callable[[list[Sketch]], list[Draft]]
 
 # In order of precedence. A table that one form has used is not offered to the next.
-FORMS: list[Form] = [cmsy.drafts, jabba.drafts, any_table.drafts]
+FORMS: list[Form] = [spict.drafts, cmsy.drafts, jabba.drafts, any_table.drafts]

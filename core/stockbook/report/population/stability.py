@@ -49,21 +49,22 @@ def hindcast(view: View) -> list[Block]:
     if rows.empty:
         return []
     groups = list(rows.groupby("index", sort=False))[:8]
+    time = "time" if "time" in rows else "year"
 
     def draw(figure: Any) -> None:
         for axes, (name, group) in zip(panels(figure, len(groups)), groups):
             seen = view.rows("fit", index=name)
             seen = seen[seen["year"] >= group["year"].min() - 4]
-            axes.plot(floats(seen["year"]), seen["observed"], "o-", color=INK, lw=0.8, label=label("observed"))
+            axes.plot(floats(seen[time]), seen["observed"], "o-", color=INK, lw=0.8, label=label("observed"))
             axes.plot(
-                floats(group["year"]),
+                floats(group[time]),
                 group["predicted"],
                 "D",
                 color=BLUE,
                 ms=5,
                 label=say("production.forecast"),
             )
-            axes.plot(floats(group["year"]), group["naive"], "x", color=ORANGE, ms=6, label=say("production.naive"))
+            axes.plot(floats(group[time]), group["naive"], "x", color=ORANGE, ms=6, label=say("production.naive"))
             axes.set(
                 title=wrapped(name, 40),
                 ylabel=wrapped(named("index", seen["unit"].iloc[0]), 24),

@@ -1,0 +1,1 @@
+"""Fits the continuous-time production model of `models.continuous` by the Laplace approximation."""
