@@ -200,9 +200,18 @@ def test_hyperstability_is_estimated_where_the_data_show_it(tmp_path):
     assert holds(estimate(result, "escapement"), squid.true())
 
 
-@pytest.mark.parametrize(("days", "reason"), [(36, "missed_pulse"), (4, "enough_steps")])
-def test_a_rejected_season_gives_no_date(tmp_path, days, reason):
-    result = run(tmp_path, SQUID, SQUID.table[:days])
+@pytest.mark.parametrize(
+    ("reason", "table", "priors"),
+    [
+        ("missed_pulse", SQUID.table, {}),
+        ("enough_steps", SQUID.table[:4], {}),
+        ("all_held", SQUID.table, HELD | {"N0": 3000, "k": 0.001, "psi": 0.1}),
+        ("steady_arrivals", Squid(days=36, pulses=tuple((day, 40) for day in range(1, 36))).table, {}),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_rejected_season_gives_no_date(tmp_path, reason, table, priors):
+    result = run(tmp_path, SQUID, table, priors=priors)
     assert reason in failed(result)
     assert tuple(one(result, "summary")[["verdict", "advice"]]) == ("rejected", "No advice")
     assert not {"closing", "advice", "advice_by_week"} & set(result.tables)

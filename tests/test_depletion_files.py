@@ -124,6 +124,7 @@ def test_a_logbook_row_without_effort_is_removed_and_does_not_raise_the_catch_ra
     assert (fleet.catch[0], fleet.with_effort[0], fleet.effort[0]) == (2 * TABLE["catch"][0], TABLE["catch"][0], 16)
 
 
+PAPER = {"source": "x", "last_year": 2020, "groups": [{"title": "x", "values": {"escapement": 1}}]}
 COUNTED = {"catch": {"column": "catch", "unit": "millions"}, "mean_weight": None}
 
 
@@ -154,6 +155,7 @@ COUNTED = {"catch": {"column": "catch", "unit": "millions"}, "mean_weight": None
         (TABLE, {"advice": {"season_end": "31/03/2026"}}, "as in 2026-03-31"),
         (TABLE, {"advice": {"season_end": "2025-03-31"}}, "is not in the season that starts on 2025-12-01"),
         (TABLE, {"advice": {"growth": 0.5}}, "For 0.5% a day write 0.005"),
+        (TABLE, {"published": PAPER}, "not of the season that began in 2025"),
         (TABLE, {"fleets": {"cach": {}}}, "Did you mean 'catch'"),
         (TABLE, {"data": {"simulated": False}, "truth": {}}, "is known only for simulated data"),
     ],

@@ -17,6 +17,7 @@ from stockbook.inference.priors import Distribution
 from stockbook.inputs import priors as spec
 
 SPARE_STEPS = 3  # observations needed beyond the unknowns
+RISE = 6.63  # the 99% point of chi-squared with one degree of freedom
 BETA_LEVEL = 0.05
 FREED_BETA = spec.LogNormal(median=1, sdlog=0.4)
 WIDEST_SIZE = 10.0  # the ratio of the unfished stock's 95% limits, beyond which it is not sized
@@ -43,6 +44,7 @@ class Fitted:
     beta: BetaTest | None
     signal: float  # twice the rise in the objective when the removals are left out, with no prior on the stock's size
     signal_needed: float
+    rise: float | None  # without a signal: twice the log likelihood that catch rates gain if they need not fall at all
 
     @property
     def best(self) -> Optimum:
@@ -55,6 +57,11 @@ class Fitted:
     @property
     def has_signal(self) -> bool:
         return self.signal > self.signal_needed
+
+    @property
+    def replenished(self) -> bool:
+        """Whether animals must keep arriving. A small stock could then bear the catches, so there is no lower limit."""
+        return self.rise is not None and self.rise > RISE * self.model.inflation
 
     @property
     def span(self) -> float:
@@ -87,10 +94,17 @@ def fit_season(
         found = search(model.assuming(freed), settings.pulses.search, rng)
     fit = found.chosen.fit
     alone = refit(fit.model.data_alone(), rng, fit) if model.size_is_given else fit
-    signal = max(2 * (without_removals(alone, rng).objective - alone.objective), 0.0)
-    return Fitted(
-        season, found, draw_posterior(found, rng, wanted, chains), beta, signal, SIGNAL * alone.model.inflation
-    )
+    endless = without_removals(alone, rng)
+    signal, needed = max(2 * (endless.objective - alone.objective), 0.0), SIGNAL * alone.model.inflation
+    draws = draw_posterior(found, rng, wanted, chains)
+    return Fitted(season, found, draws, beta, signal, needed, None if signal > needed else _rise(endless, rng))
+
+
+def _rise(endless: Optimum, rng: np.random.Generator) -> float:
+    """An M at or below zero stands for steady arrivals."""
+    steepest = -5 / len(endless.model.removals)
+    arriving = Distribution(spec.Uniform(lower=steepest, upper=0), lower=steepest)
+    return max(2 * (endless.nll - refit(endless.model.assuming({"M": arriving}), rng, endless).nll), 0.0)
 
 
 def _test_beta(settings: DepletionSettings, season: Season, fit: Optimum, rng: np.random.Generator) -> BetaTest | None:

@@ -31,7 +31,7 @@ def history_row(fitted: Fitted, status: Escapement, advice: Closing) -> Row:
 
 
 def past_rows(scenario: Scenario, season: Season) -> list[Row]:
-    """Weeks count from the season's start and each has its own random numbers, so a new day changes no earlier row."""
+    """Weeks count from the season's start, and each has its own random numbers, so a new step changes no old row."""
     settings, week, rows = scenario.settings, 7 // season.days, []
     for steps in sorted(range(week, len(season), week)[::-1][: settings.fit.history]):
         then = season.first(steps)
@@ -46,7 +46,7 @@ def past_rows(scenario: Scenario, season: Season) -> list[Row]:
             fitted = fit_season(
                 settings, then, model, rng, min(settings.fit.effective_size, EFFECTIVE_SIZE), chains=False
             )
-            if fitted.draws.sound:
+            if fitted.draws.sound and (fitted.sized or not fitted.replenished):
                 ahead = outlook.look_ahead(fitted, settings, rng)
                 row = history_row(
                     fitted, outlook.status(fitted, ahead, settings), outlook.advise(fitted, ahead, settings)

@@ -12,7 +12,7 @@ from stockbook.arrays import Array
 from stockbook.assessments.depletion.fitting import BETA_LEVEL, WIDEST_SIZE, Fitted, steps_needed
 from stockbook.assessments.depletion.names import code_of
 from stockbook.assessments.depletion.refits import STEPS_TO_SIZE, Dates, Refit
-from stockbook.assessments.depletion.season import Season, dated
+from stockbook.assessments.depletion.season import Fleet, Season, dated
 from stockbook.inference.depletion import Model, stem
 from stockbook.inference.depletion_bayes import Draws
 from stockbook.inference.depletion_search import Optimum
@@ -38,6 +38,8 @@ def data_checks(season: Season, model: Model) -> list[Check]:
     """Those that need no fit."""
     needed = steps_needed(model)
     found = [check("enough_steps", model.observations >= needed, model.observations, rejects=True, needed=needed)]
+    if not model.free:
+        found.append(check("all_held", False, rejects=True))
     fitted = sum(data.catch.sum() for data in model.fleets.values()) / model.removals.sum()
     found.append(check("unfitted_catch", 1 - fitted <= MOST_UNFITTED, max(1 - float(fitted), 0.0)))
     late = [fleet.name for fleet in season.fleets if fleet.catch.any() and not fleet.reported[-1]]
@@ -47,10 +49,14 @@ def data_checks(season: Season, model: Model) -> list[Check]:
         if data := model.fleets.get(season.ending(fleet)):
             zeros = 1 - len(data.steps) / np.count_nonzero(fleet.effort)
             if zeros:
-                found.append(check("zero_steps", zeros <= MOST_ZEROS, zeros, subject=fleet.name))
+                found.append(check("zero_steps", zeros <= MOST_ZEROS, zeros, subject=_whose(season, fleet)))
     if season.by_weight and not season.weighed:
         found.append(check("weighed", False))
     return found
+
+
+def _whose(season: Season, fleet: Fleet) -> Term:
+    return Term("of_fleet", {"fleet": fleet.name}) if len(season.fleets) > 1 else Term("of_fishery")
 
 
 def fit_checks(fitted: Fitted, refits: list[Refit], dates: list[Dates]) -> list[Check]:
@@ -73,7 +79,10 @@ def _size(fitted: Fitted) -> list[Check]:
     if fitted.has_signal:
         found.append(check("stock_size", fitted.sized, fitted.span, limit=WIDEST_SIZE))
     remedies = [] if fitted.model.size_is_given else [Term("give_a_size")]
-    return [replace(each, remedies=remedies) for each in found]
+    found = [replace(each, remedies=remedies) for each in found]
+    if fitted.rise is not None:
+        found.append(check("steady_arrivals", not fitted.replenished, fitted.rise, rejects=not fitted.sized))
+    return found
 
 
 def _sampling(draws: Draws) -> list[Check]:
@@ -180,7 +189,7 @@ def _residuals(fitted: Fitted) -> list[Check]:
         if not (data := fitted.model.fleets.get(season.ending(fleet))):
             continue
         z = innovations(fitted.best, season.ending(fleet))
-        name = Term("of_fleet", {"fleet": fleet.name}) if len(season.fleets) > 1 else Term("of_catches")
+        name = _whose(season, fleet)
         p, lag_one = statistics.runs_test(z), statistics.correlation(z[:-1], z[1:])[0]
         rho = fitted.best.values[f"rho{season.ending(fleet)}"]
         # The scale is the median's, which one wild value cannot inflate.

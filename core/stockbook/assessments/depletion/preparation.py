@@ -142,6 +142,9 @@ def _check_dates(settings: DepletionSettings, season: Season) -> None:
             leaves = getattr(event, "leaves", None)
             if leaves and not step < season.step_of(leaves) < len(season):
                 raise SettingError(f"{key}.{i}.leaves", f"must lie after the pulse's own step, and by {season.end}.")
+    paper, year = settings.published, season.start.year
+    if paper and not (paper.first_year or year) <= year <= (paper.last_year or year):
+        raise SettingError("published", f"these values are not of the season that began in {year}. Remove them.")
     advice = settings.advice
     for key, day in (("season_end", advice.season_end), ("spawning", advice.spawning)):
         if day and not 0 <= season.step_of(day) * season.days <= limits.SEASON_DAYS:
