@@ -131,6 +131,11 @@ def years_across(rows):
     return {"d": [["Table 3"], *([name, *values] for name, values in zip(HEADER, zip(*rows)))]}, {}
 
 
+def years_across_in_blocks(rows):
+    blocks = [(rows[start : start + 4] + [[None] * 4] * 4)[:4] for start in range(0, len(rows), 4)]
+    return {"d": [line for block in blocks for line in years_across(block)[0]["d"]]}, {}
+
+
 def fao(rows):
     years = [cell for row in rows for cell in (f"[{row[0]}]", "S")]
     table = [["Country", "Species", "Unit", *years]]
@@ -189,7 +194,15 @@ def flags_and_codes(rows):
 
 LAYOUTS = [
     *(tidy, stacked_stocks, stacked_series, pivoted_stocks, fleets_in_columns, fleets_in_rows, three_files),
-    *(standard_errors, lognormal_limits, normal_limits, years_across, fao, years_across_with_headings),
+    *(
+        standard_errors,
+        lognormal_limits,
+        normal_limits,
+        years_across,
+        years_across_in_blocks,
+        fao,
+        years_across_with_headings,
+    ),
     *(two_header_rows, groups_above_the_header, split_years, split_years_by_their_end, split_years_across),
     *(ragged_ends, flags_and_codes),
 ]

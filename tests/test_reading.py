@@ -176,6 +176,30 @@ def test_one_fleet_or_a_cv_is_not_offered_for_a_column_that_is_not_there(tmp_pat
     assert "Did you mean" not in refusal(tmp_path, CLEAN.replace("cpue", "cpue_cv"))
 
 
+def test_catches_in_another_unit_and_subtotals_are_not_added_up(tmp_path):
+    by = {"catch": DATA["catch"] | {"by": "fleet"}, "indices": [{"column": "cpue", "where": {"fleet": "A"}}]}
+    for unit in ("kg", "Number"):
+        text = stacked("fleet,unit", ["A,Tonnes - live weight", f"B,{unit}"])
+        assert f"row 7, column 'catch': the file gives this in '{unit}'" in refusal(tmp_path, text, **by)
+    assert "gives this in 'kg'" in refusal(tmp_path, FLEETS.replace("cpue\n", "cpue\n,t,kg,\n"), catch=SUMMED)
+    text = stacked("fleet", ["A", "EU total"])
+    assert "'EU total' in the column 'fleet' may be the total" in refusal(tmp_path, text, **by)
+
+
+def test_a_row_with_no_name_of_its_own_takes_the_user_s(tmp_path):
+    (tmp_path / "i.csv").write_text(CLEAN)
+    keys = {"where": {"Species": "B"}, "indices": [{"column": "cpue", "file": "i.csv"}]}
+    years = "2001,2002,2003,2004,2005"
+    assert catches(load(tmp_path, f"Species,{years}\nA,1,1,1,1,1\nB,10,20,30,40,50\n", **keys)) == CATCHES
+    text = f"Species,Series,{years}\nA,catch,1,1,1,1,1\nB,effort,10,20,30,40,50\n"
+    assert "no row is called 'catch'" in refusal(tmp_path, text, **keys)
+
+
+def test_a_change_from_calendar_to_split_years(tmp_path):
+    text = CLEAN.replace("2004,", "2003/04,").replace("2005,", "2004/05,")
+    assert catches(load(tmp_path, text, **hint(refusal(tmp_path, text), "split_year"))) == CATCHES
+
+
 def test_a_total_among_the_fleets_is_refused(tmp_path):
     text = "year,A,B,World,cpue\n" + "".join(f"{2001 + i},{i + 1},7,{i + 8},1\n" for i in range(4))
     assert "'World' is the total" in refusal(tmp_path, text, catch={"column": ["A", "B", "World"], "unit": "t"})

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from stockbook.errors import InputError, Unfound, suggest
 from stockbook.inputs import limits
@@ -24,11 +24,12 @@ VALUE = "value"  # the name of the numbers themselves, where the rows are picked
 class Across:
     wide: Table  # its `cells` are the columns of years, and its `labels` all other headed ones
     years: dict[str, tuple[Cell, str]]  # for each of those columns: its year, and any heading below that
+    continued: dict[int, dict[str, Cell]]  # by row: the columns' years, where the table goes on under later ones
 
     def has_heading(self, column: str) -> bool:
         return any(fold(heading) == fold(column) for _, heading in self.years.values())
 
-    def melted(self, picked: Table, year: str, column: str) -> Table:
+    def melted(self, picked: Table, year: str, column: str, by: Sequence[str]) -> Table:
         """The rows of `picked` that `column` names, with a row for each year."""
         keys = list(self.years)
         if self.has_heading(column):
@@ -36,36 +37,37 @@ class Across:
         elif headings := sorted({heading for _, heading in self.years.values()} - {""}):
             raise InputError(no_column(column, picked.name, headings))
         else:
-            picked = _rows_called(picked, column)
-        spread = picked.keep([i for i in range(len(picked.rows)) for _ in keys])
-        count = len(picked.rows)
+            picked = self._rows_called(picked, column, by)
+        first = {key: self.years[key][0] for key in keys}
+        dated = [(i, key, self.continued.get(row, first)[key]) for i, row in enumerate(picked.rows) for key in keys]
+        dated = [(i, key, cell) for i, key, cell in dated if as_text(cell)]
         return replace(
-            spread,
-            cells={
-                year: [self.years[key][0] for key in keys] * count,
-                column: [picked.cells[key][i] for i in range(count) for key in keys],
-            },
-            headings=[as_text(self.years[key][0]) for key in keys] * count,
+            picked.keep([i for i, *_ in dated]),
+            cells={year: [cell for *_, cell in dated], column: [picked.cells[key][i] for i, key, _ in dated]},
+            headings=[as_text(cell) for *_, cell in dated],
             places=picked.places | {column: picked.places[keys[0]]},
             headers=picked.headers | {column: column},
         )
 
-
-def _rows_called(table: Table, name: str) -> Table:
-    for cells in table.labels.values():
-        distinct = list(set(cells))
-        if chosen := {distinct[i] for i in matches(distinct, name)}:
-            return table.keep([i for i, cell in enumerate(cells) if cell in chosen])
-    if fold(name) == VALUE:
-        return table
-    labels = [label_of(cell) for cells in table.labels.values() for cell in dict.fromkeys(cells) if label_of(cell)]
-    raise InputError(
-        Unfound.of(
-            name,
-            f"{table.name}: the years run across, and no row is called '{name}'. {suggest(name, labels)} "
-            f"Or write 'column: {VALUE}', and pick the row with 'where'.",
+    def _rows_called(self, table: Table, name: str, by: Sequence[str]) -> Table:
+        for cells in table.labels.values():
+            distinct = list(set(cells))
+            if chosen := {distinct[i] for i in matches(distinct, name)}:
+                return table.keep([i for i, cell in enumerate(cells) if cell in chosen])
+        # Where every label is spoken for, the numbers have no name in the file, and the user's own will do.
+        spoken_for = {table.places[column] for column in (*table.where, *by)}
+        free = [cells for column, cells in self.wide.labels.items() if table.places[column] not in spoken_for]
+        elsewhere = any(matches(list(set(cells)), name) for cells in self.wide.labels.values())
+        if fold(name) == VALUE or (spoken_for and not elsewhere and all(len(set(cells)) == 1 for cells in free)):
+            return table
+        labels = [label_of(cell) for cells in table.labels.values() for cell in dict.fromkeys(cells) if label_of(cell)]
+        raise InputError(
+            Unfound.of(
+                name,
+                f"{table.name}: the years run across, and no row is called '{name}'. {suggest(name, labels)} "
+                f"Or write 'column: {VALUE}', and pick the row with 'where'.",
+            )
         )
-    )
 
 
 def year_places(cells: Sequence[Cell]) -> list[int]:
@@ -151,4 +153,40 @@ def read_across(grid: Grid, top: Top, at: int, sources: Sequence[TableFile], lab
             raise InputError(no_column(column, f"{grid.name}, row {number}", list(own)))
     wide = rows_under(header, sources[0], {str(place): place for place in years}, labelled, across=True)
     wide.headers |= {name: names[place] or name for name, place in labelled.items()}
-    return Across(wide, {str(place): year for place, year in years.items()})
+    dated = {str(place): year for place, year in years.items()}
+    return _with_later_blocks(wide, dated, {name: names[place] for name, place in labelled.items()})
+
+
+def _year_in(cell: Cell) -> int:
+    """0 for a cell that is no year. 2015.5 is a value."""
+    named = years_named(undressed(cell))
+    return named[0] if named and (parse_year(cell) or not meanings(cell)) else 0
+
+
+def _with_later_blocks(wide: Table, years: dict[str, tuple[Cell, str]], corner: dict[str, str]) -> Across:
+    """A printed table that is too wide for its page goes on below, under a new row of years.
+
+    `corner` has the headers of the labels, which that row repeats.
+    """
+    continued: dict[int, dict[str, Cell]] = {}
+    kept, current, seen = [], dict[str, Cell](), {_year_in(cell) for cell, _ in years.values()}
+    for i, row in enumerate(wide.rows):
+        cells = [column[i] for column in wide.cells.values()]
+        given = [cell for cell in cells if as_text(cell)]
+        named = list(takewhile(bool, map(_year_in, given)))
+        in_turn = all(abs(b - a) == 1 for a, b in pairwise(named)) and not any(map(meanings, given[len(named) :]))
+        # One or two numbers are years only if they follow on from the others.
+        follows = bool(named and {named[0] - 1, named[0] + 1} & seen) and all(
+            as_text(wide.labels[name][i]) == text for name, text in corner.items()
+        )
+        if in_turn and (len(named) > 2 or follows):
+            seen |= set(named)
+            current, before = {}, None
+            for (key, (_, heading)), cell in zip(years.items(), cells):
+                shares_a_year = heading and not as_text(cell) and before and years[before][0] == years[key][0]
+                current[key] = current[before] if before and shares_a_year else undressed(cell)
+                before = key
+        else:
+            kept.append(i)
+            continued |= {row: current} if current else {}
+    return Across(wide.keep(kept), years, continued)

@@ -34,6 +34,7 @@ class Table:
     labels: dict[str, list[Cell]] = field(default_factory=dict)  # the columns that only tell rows apart
     places: dict[str, int] = field(default_factory=dict)  # of each column in the file
     headers: dict[str, str] = field(default_factory=dict)  # what the file calls each
+    paths: dict[str, list[str]] = field(default_factory=dict)  # each one's cells in all rows of the header
     unread: list[str] = field(default_factory=list)  # the headers of the other columns
     headings: list[str] = field(default_factory=list)  # with years across: the one that each value stood under
     where: Conditions = field(default_factory=dict)  # what picked these rows

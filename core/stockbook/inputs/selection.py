@@ -14,6 +14,8 @@ from stockbook.records import Term
 
 # Columns that are looked for even if no key names them, since rows of several stocks should not be pooled unawares.
 STOCK_HEADERS = ("stock", "stock_id", "species")
+# And these, since a catch in kg must not be added to one in tonnes.
+UNIT_HEADERS = ("unit", "units", "unit (name)", "单位")
 
 
 def label_of(cell: Cell) -> str:

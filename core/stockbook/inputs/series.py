@@ -20,6 +20,7 @@ from stockbook.inputs.numbers import MISSING_CODES
 from stockbook.inputs.reading import Reading, listed_years, spans
 from stockbook.inputs.source import TableFile, as_list, conditions
 from stockbook.inputs.spread import as_cv
+from stockbook.inputs.stated_units import unit_faults
 from stockbook.inputs.table import MOST_FAULTS
 from stockbook.inputs.yearly import Picked, Values, YearlyTable
 from stockbook.inputs.years import parse_year
@@ -188,6 +189,8 @@ def _aligned(series: _Series, years: Array, index: Array | None) -> Array:
     faults = Faults()
     for part in parts.values():
         faults.found += _impossible(part, role, span)
+    if role == "catch":
+        faults.found += unit_faults(list(parts.values()), series.column.unit)
     part = next(iter(parts.values()))
     known = dict.fromkeys(getattr(series.column, "zero_years", []), 0.0)
     known |= {year: value for one in parts.values() for year, value in one.values.items()}

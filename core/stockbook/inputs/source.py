@@ -32,7 +32,9 @@ Names = Annotated[
     | Annotated[Annotated[list[Name], Field(min_length=1, max_length=500), Distinct], Tag("<list>")],
     Discriminator(_one_or_more),
 ]
-Choice = Annotated[Annotated[Code, Tag("<one>")] | Annotated[Codes, Tag("<list>")], Discriminator(_one_or_more)]
+Choice = Annotated[
+    Annotated[Code, Tag("<one>")] | Annotated[Codes, Field(min_length=1), Tag("<list>")], Discriminator(_one_or_more)
+]
 Where = Annotated[dict[Name, Choice | None], Field(max_length=20)]
 Conditions = dict[str, list[str]]
 

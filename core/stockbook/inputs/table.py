@@ -12,7 +12,7 @@ from stockbook.inputs.header import Header, find_header, holds_words_only
 from stockbook.inputs.marks import flag_on
 from stockbook.inputs.numbers import meanings
 from stockbook.inputs.reading import Reading, listed
-from stockbook.inputs.selection import STOCK_HEADERS, pooled, select
+from stockbook.inputs.selection import STOCK_HEADERS, UNIT_HEADERS, pooled, select
 from stockbook.inputs.source import TableFile, conditions
 from stockbook.inputs.years import period
 from stockbook.records import Term
@@ -77,7 +77,7 @@ def load_table(
     labels += [column for source in sources for column in source.inherited if header.find(column)]
     labelled = {column: header.place(column) for column in labels}
     taken = {*places.values(), *labelled.values()}
-    labelled |= {column: found[0] for column in STOCK_HEADERS if len(found := header.find(column)) == 1}
+    labelled |= {column: found[0] for column in STOCK_HEADERS + UNIT_HEADERS if len(found := header.find(column)) == 1}
     if others:
         for place in range(header.width):
             if place not in taken and header.paths[place]:
@@ -94,6 +94,7 @@ def rows_under(
     table.labels, table.places = {column: [] for column in labelled}, labelled | places
     table.headers = {column: header.name(place) for column, place in table.places.items()}
     table.unread = [header.name(place) for place in range(min(width, 50)) if place not in places.values()]
+    table.paths = {column: header.paths[place] for column, place in places.items()}
     targets = [(table.cells[column].append, place) for column, place in places.items()]
     targets += [(table.labels[column].append, place) for column, place in labelled.items()]
     wanted, stacked = list(places.values()), set(labelled.values()) - set(places.values())

@@ -17,7 +17,7 @@ from stockbook.inputs.marks import declaring, flag_on, unflagged
 from stockbook.inputs.numbers import meanings
 from stockbook.inputs.reading import spans
 from stockbook.inputs.selection import filled_down, label_of, pooled, select
-from stockbook.inputs.source import TableFile
+from stockbook.inputs.source import TableFile, quoted
 from stockbook.inputs.table import load_table
 from stockbook.inputs.years import parse_year, period, split_years, years_named
 from stockbook.records import Term
@@ -26,6 +26,7 @@ from stockbook.records import Term
 _DERIVED = re.compile(
     r"%|.*(average|mean|total|change|growth|平均|均值|合计|增减|增长)|(avg|median|min|max|minimum|maximum|sd|cv|tac|quota)(?![a-z])"
 )
+_SUBTOTAL = re.compile(r"total|合计|小计|总计")
 
 
 @dataclass
@@ -90,7 +91,7 @@ class YearlyTable:
                 whole.notes = [*whole.notes, Term("filled_down", {"column": name})]
         table = select(whole, [] if self.across else [whole.cells[self.year]])
         if self.across:
-            table = self.across.melted(table, self.year, column)
+            table = self.across.melted(table, self.year, column, by)
         table = _without_totals(table, by)
         years, labels = _years(table, self.year, data)
         kept = [i for i, year in enumerate(years) if year is not None and data.covers(year)]
@@ -105,6 +106,7 @@ class YearlyTable:
         table = table.keep(kept)
         dated = [(fleets[i], years[i] or 0) for i in kept]
         if len(set(dated)) < len(dated):
+            _refuse_overlap(table, self.year, dated, bool(labels))
             raise InputError(repeats.explain(self.files, table, self.year, dated, self.has_catch))
         if unnamed := [i for i, (fleet, _) in enumerate(dated) if by and not fleet.strip(" /")]:
             problem = "this row names no fleet. Name it, or if it is a total, list the fleets under 'where'."
@@ -116,6 +118,19 @@ class YearlyTable:
                 groups[fleet].values[year] = value
         notes = table.notes + pooled(table, list(by)) + _marks(table, self.year, column, [year for _, year in dated])
         return Picked(table, column, groups, {year: labels[year] for _, year in dated} if labels else {}, notes)
+
+
+def _refuse_overlap(table: Table, column: str, dated: list[tuple[str, int]], split: bool) -> None:
+    """Where a series changes from calendar years to split ones, 2004 and 2004/05 both count as 2004."""
+    seen: dict[tuple[str, int], Cell] = {}
+    for i, cell in enumerate(table.cells[column] if split else []):
+        if bool(period(seen.setdefault(dated[i], cell))) != bool(period(cell)):
+            other = "first" if table.source.split_year == "second" else "second"
+            problem = (
+                f"'{as_text(cell)}' and '{as_text(seen[dated[i]])}' both count as {dated[i][1]}. Set "
+                f"'split_year: {other}' under 'data' to use both, and check that no month's catch is in both."
+            )
+            raise InputError(table.fault(i, column, problem))
 
 
 def _fleets(table: Table, by: Sequence[str], years: list[int | None]) -> list[str]:
@@ -133,6 +148,14 @@ def _fleets(table: Table, by: Sequence[str], years: list[int | None]) -> list[st
 def _without_totals(table: Table, by: Sequence[str]) -> Table:
     labels = {cell for name in by for cell in set(table.labels[name]) if is_total(cell)}
     totals = {i for name in by for i, cell in enumerate(table.labels[name]) if cell in labels}
+    for name in by:
+        fleets = set(table.labels[name]) - labels
+        partial = sorted(label_of(cell) for cell in fleets if _SUBTOTAL.search(label_of(cell).casefold()))
+        if 0 < len(partial) < len(fleets) and name not in table.where:
+            raise InputError(
+                f"{table.name}: '{partial[0]}' in the column '{name}' may be the total of other rows, which would "
+                f"then count twice. List the fleets to add up, as in 'where: {{{quoted(name)}: [A, B]}}'."
+            )
     if not totals or len(totals) == len(table.rows):
         return table
     kept = table.keep([i for i in range(len(table.rows)) if i not in totals])
