@@ -44,10 +44,11 @@ published:
         The paper predicted with coefficients rounded to two decimals, which gives its first five values. Its last
         cannot be reproduced: its own coefficients give 294. Its AIC uses base-10 logarithms, and so is not
         compared here. Of its six models, the best is the same.
-    - title: P of the SST slope over all years, printed as below 0.01
+    - title: P of the SST slope over all years
       table: slopes
       where: {against: covariate, first_year: 1985, last_year: 2014}
       column: P
+      bound: below
       by: model
       values: {schaefer-covariate: 0.01, catch: 0.01}
       reason: Neither slope is significant over all years. Catch does fall with SST from 2003 on.

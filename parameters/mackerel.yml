@@ -51,7 +51,7 @@ published:
       column: yield
       by: strategy
       values: {1: 139.76, 10: 132.02}
-      reason: The paper's figure for strategy 1 is more than five times MSY, which no equilibrium can give.
+      reason: The paper's figure for the MSY effort is more than five times MSY, which no equilibrium can give.
     - title: Profit over five years, in 10⁸ yuan
       table: strategies
       where: {years: 5}
@@ -65,5 +65,5 @@ published:
       by: strategy
       values: {10: 86.73}
       reason: >-
-        The paper does not state the biomass that it starts from. Its text also ranks strategy 2 among the best
+        The paper does not state the biomass that it starts from. Its text also ranks open access among the best
         for biomass, though that strategy leaves the least.

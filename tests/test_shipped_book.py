@@ -100,5 +100,5 @@ def test_a_reviewer_finds_the_settings_of_every_scenario(shipped_book):
     shown = rows.set_index(["scenario", "setting"])["value"]
     assert all(shown["sensitivity", f"priors.{name}"] for name in given["sensitivity"]["priors"])
     assert shown["state-space", "process_error"] == "true"
-    assert "fit method: bayesian; bootstrap: 1000; peels: 5" in page_text(shipped_book, "jumbo-squid")
-    assert "estimated-exchange exchange.schedule not used" in page_text(shipped_book, "illex-metapopulation")
+    assert "Bootstrap refits 1000 Retrospective peels 5" in page_text(shipped_book, "jumbo-squid")
+    assert "Schedule not used" in page_text(shipped_book, "illex-metapopulation")

@@ -11,6 +11,7 @@ from stockbook.advice.conclusion import Conclusion
 from stockbook.advice.estimates import Row
 from stockbook.advice.limit import Tested, catch_limit, rule_curve
 from stockbook.advice.long_run import long_run_rate
+from stockbook.advice.options import option_rows
 from stockbook.advice.rules.procedure import Procedure
 from stockbook.advice.settings import Policy
 from stockbook.assessments.result import RECORD, Output
@@ -55,6 +56,9 @@ def advise(
         references, years = policy.reference_points, policy.projection.years
         levels = (future.level(rule, years) for rule in (references.target_F, references.limit_F))
         target, highest = (float(draws[0] if basis.point else np.median(draws)) for draws in levels)
+        last, previous = float(basis.data.catch[-1]), basis.calendar.previous
+        options = option_rows(future, limit.value or 0.0, last, previous, references, basis.point)
+        out.add("catch_options", [row | {"year": basis.calendar.year, "unit": basis.data.unit} for row in options])
         decision = _project(future, basis, policy, highest, limit.value or 0.0, out)
         out.add("advice", [{RECORD: long_run_rate(decision, policy.advice, basis.data.unit, target, highest)}])
     checks, largest = [c for c in conclusion.checks if c.name != "experience"], float(basis.data.catch.max())

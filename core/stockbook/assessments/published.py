@@ -29,10 +29,10 @@ def comparison(assessment: Assessment, tables: dict[str, pd.DataFrame]) -> pd.Da
     for position, group in enumerate(assessment.base.settings.published.groups):
         for key, printed in group.values.items():
             found, unit = _look_up(assessment, position, group, key, tables)
-            difference = found / printed - 1 if printed else math.nan
+            difference = found / printed - 1 if printed and not group.bound and group.column != "P" else math.nan
             rows.append(
                 {"group": group.title, "by": group.by, "item": key, "published": printed, "recomputed": found}
-                | {"difference": difference, "unit": unit, "reason": group.reason or ""}
+                | {"difference": difference, "unit": unit, "reason": group.reason or "", "bound": group.bound or ""}
             )
     return frame(rows, [])
 

@@ -1,18 +1,18 @@
 """The keys that every parameter file has."""
 
 import json
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, StringConstraints
 
 from stockbook.inputs import limits
-from stockbook.inputs.schema import Name, Settings, Text, Year
+from stockbook.inputs.schema import Name, NonNegative, Settings, Text, Year
 
 BASE = "base"
 # A scenario cannot change these.
-WHOLE_FILE_KEYS = ("format", "title", "species", "model", "scenarios", "headline", "published")
+WHOLE_FILE_KEYS = ("format", "title", "species", "model", "scenarios", "headline", "published", "past_advice")
 # These play no part in a scenario's own fit.
-DESCRIPTIVE_KEYS = frozenset({"title", "species", "description", "scenarios", "headline", "published"})
+DESCRIPTIVE_KEYS = frozenset({"title", "species", "description", "scenarios", "headline", "published", "past_advice"})
 # These act after the fit, so a scenario that changes no other has the same draws as the base.
 ADVICE_KEYS = frozenset({"reference_points", "projection", "advice", "closed_loop"})
 
@@ -30,6 +30,8 @@ class PublishedGroup(Settings):
     """The column that the keys of `values` are looked up in."""
     values: dict[Name, float] = Field(min_length=1)
     """The printed values."""
+    bound: Literal["below", "above"] | None = None
+    """If the values were printed as bounds, as in P < 0.01: on which side the results were said to lie."""
     reason: Text | None = None
     """Why they differ from ours."""
 
@@ -64,6 +66,8 @@ class AssessmentSettings(Settings):
     """The scenario that leads the chapter and gives the advice. By default the base, or its dynamic model."""
     published: Published | None = None
     """Values from a publication, to set beside ours."""
+    past_advice: dict[Annotated[str, StringConstraints(pattern=r"^[0-9]{1,4}$")], NonNegative] = {}
+    """The catch that was advised for each year before this book, in the catch's unit. The advice sheet shows it."""
 
     @property
     def simulated(self) -> bool:

@@ -27,6 +27,12 @@ def in_tonnes(unit: str) -> float | None:
     return multiple * _TONNES[found[3]]
 
 
+def shown_in(unit: str) -> tuple[float, str]:
+    """The factor that turns a value into the unit that readers are shown, and that unit: t for any multiple of it."""
+    factor = in_tonnes(unit)
+    return (factor, "t") if factor and factor > 1 else (1.0, unit)
+
+
 def header_unit(header: str) -> str | None:
     """The mass unit that a header such as "Catch (t)" or "catch_kg" states. A lone "_t" may be a subscript."""
     found = re.search(r"[(\[]([^()\[\]]+)[)\]]$|_([a-z]{2,})$", unicodedata.normalize("NFKC", header).strip())

@@ -78,7 +78,7 @@ def _build(project: Project, work: Path, scheduler: str | None, outputs: Collect
     chapters, failures = read_chapters(project)
     if failures and chapters:
         log.info("Bad input in %s. The rest go on; the faults are listed at the end.", ", ".join(failures))
-    failures |= refresh(chapters, project.assets(), seasons[-1] if seasons else None, scheduler)
+    failures |= refresh(chapters, project.assets(), seasons[-1] if seasons else None, history, scheduler)
     causes = {name: str(error) for name, error in failures.items()}
     finished = [chapter for chapter in chapters if chapter.id not in failures]
     if finished or not failures:

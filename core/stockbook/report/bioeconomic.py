@@ -3,9 +3,10 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from stockbook.inputs.units import typeset
-from stockbook.report import population
+from stockbook.report import common, population, sheet
 from stockbook.report.blocks import Block, Equation, Figure, Heading, Paragraph
 from stockbook.report.common import data, estimate_table, prior_table
 from stockbook.report.drawing import legend, named, panels, wrapped
@@ -13,12 +14,52 @@ from stockbook.report.style import BLUE, GREEN, GREY, INK, ORANGE
 from stockbook.report.tables import Field, table
 from stockbook.report.view import Part, View
 from stockbook.text import label, say
+from stockbook.wording.bioeconomic import strategy_name
 
 _REFERENCES = ["f_MSY", "MSY", "Bmsy", "profit_MSY", "f_MEY", "MEY", "B_MEY", "profit_MEY", "f_BE", "yield_BE", "B_BE"]
 
 
 def _units(view: View) -> tuple[str, str, str]:
     return view.settings.unit, view.settings.economics.effort_unit, view.settings.money
+
+
+def _names(view: View) -> dict[str, str]:
+    names = {name: strategy_name(name, weights.shares()) for name, weights in view.settings.strategies.items()}
+    twins = {name for name, words in names.items() if list(names.values()).count(words) > 1}
+    return names | {name: say("economics.numbered", name=names[name], number=name) for name in twins}
+
+
+def _named(view: View, name: str) -> pd.DataFrame:
+    """The rows of a table, with each strategy called by what it is."""
+    rows = view.rows(name)
+    return rows.assign(strategy=rows["strategy"].replace(_names(view))) if len(rows) else rows
+
+
+def options(view: View) -> list[Block]:
+    """For the advice sheet."""
+    rows, (unit, effort_unit, money) = _named(view, "strategies"), _units(view)
+    if rows.empty or not rows["recommended"].any():
+        return sheet.options(view)
+    rows = rows[rows["years"] == rows["years"].min()]
+    pure = (rows[["weight_MSY", "weight_BE", "weight_MEY"]] == 1).any(axis=1)
+    rows = rows[rows["shortlisted"] | pure].sort_values(["recommended", "effort"], ascending=[False, True])
+    rows = rows.head(sheet.MOST_OPTIONS)
+    annuity = sum((1 + view.settings.economics.discount_rate) ** -year for year in range(rows["years"].iloc[0]))
+    rows = rows.assign(catch=rows["yield"] / rows["years"], profit=rows["profit"] / annuity)
+    fields = [Field("strategy", "text"), Field("effort", unit=effort_unit), Field("catch", unit=unit)]
+    fields += [Field("profit", unit=money), Field("biomass", unit=unit)]
+    shown = table("options", say("economics.options_caption"), rows, fields)
+    shown.bold = [0]
+    return [shown]
+
+
+def published(view: View) -> list[Block]:
+    names = {
+        name: say("economics.numbered", name=words, number=name)
+        for name, words in _names(view).items()
+        if name.isdigit()
+    }
+    return common.published(view, lambda item: names.get(item) or label(item))
 
 
 def economics(view: View) -> list[Block]:
@@ -73,7 +114,7 @@ def economics(view: View) -> list[Block]:
 
 
 def strategies(view: View) -> list[Block]:
-    rows, (unit, effort_unit, money) = view.rows("strategies"), _units(view)
+    rows, (unit, effort_unit, money) = _named(view, "strategies"), _units(view)
     if rows.empty:
         return []
     rate = view.settings.economics.discount_rate
@@ -83,9 +124,10 @@ def strategies(view: View) -> list[Block]:
         "years": first["years"].iloc[0],
         "discount": discount,
         "start": view.row("strategy_paths")["biomass"],
-        "unit": typeset(unit),
+        "unit": unit,
     }
-    weights = [Field(f"weight_{name}", "ratio") for name in ("MSY", "BE", "MEY")]
+    own_names = not all(map(str.isdigit, view.settings.strategies))  # or else each name gives its weights
+    weights = [Field(f"weight_{name}", "ratio") for name in ("MSY", "BE", "MEY") if own_names]
     totals = [Field("yield", "precise", unit), Field("profit", "precise", money), Field("biomass", "precise", unit)]
     named_by = [Field("strategy", "text"), Field("effort", "precise", effort_unit)]
     found: list[Block] = [
@@ -119,7 +161,7 @@ def strategies(view: View) -> list[Block]:
 
 
 def _trade_off(view: View) -> Figure:
-    rows, curves, (unit, effort_unit, money) = view.rows("strategies"), view.rows("curves"), _units(view)
+    rows, curves, (unit, effort_unit, money) = _named(view, "strategies"), view.rows("curves"), _units(view)
     rows = rows[rows["years"] == rows["years"].min()].sort_values("effort")
     yearly = np.interp(rows["effort"], curves["effort"], curves["profit"])
 
@@ -136,13 +178,13 @@ def _trade_off(view: View) -> Figure:
         ]
         for axes, (text, values) in zip(panels(figure, 3, 3, sharey=True), measures.items()):
             bars = axes.barh(places, values, color=colours)
-            axes.set_xlabel(wrapped(text, 26))
+            axes.set_xlabel(wrapped(text, 18))
             axes.locator_params(axis="x", nbins=4)
         names = [
             say("economics.recommended", name=name) if chosen else name
             for name, chosen in zip(rows["strategy"], rows["recommended"])
         ]
-        figure.axes[0].set_yticks(places, [wrapped(name, 24) for name in names])
+        figure.axes[0].set_yticks(places, [wrapped(name, 42) for name in names])
         figure.axes[0].set_ylabel(label("strategy"))
         kinds = {ORANGE: "recommended", BLUE: "shortlisted", GREY: "others"}
         legend(
@@ -156,11 +198,11 @@ def _trade_off(view: View) -> Figure:
         unit=effort_unit,
         most=rows["strategy"].iloc[int(np.argmax(yearly))],
     )
-    return Figure("trade-off", say("economics.trade_off_caption"), alt, draw, min(1.2 + 0.22 * len(rows), 8))
+    return Figure("trade-off", say("economics.trade_off_caption"), alt, draw, min(1.2 + 0.27 * len(rows), 8))
 
 
 def _paths(view: View, blanks: dict[str, Any]) -> Figure:
-    paths, rows = view.rows("strategy_paths"), view.rows("strategies")
+    paths, rows = _named(view, "strategy_paths"), _named(view, "strategies")
     chosen = set(rows["strategy"][rows["recommended"]])
     ends = paths[paths["years"] == paths["years"].max()].sort_values("biomass")
 
@@ -175,7 +217,7 @@ def _paths(view: View, blanks: dict[str, Any]) -> Figure:
             axes.plot(path["years"], path["biomass"], **style)
             if name in {*chosen, *ends["strategy"].iloc[[0, -1]]}:
                 axes.annotate(
-                    wrapped(name, 16),
+                    wrapped(name, 26),
                     (path["years"].iloc[-1], path["biomass"].iloc[-1]),
                     (4, 0),
                     textcoords="offset points",
@@ -191,7 +233,7 @@ def _paths(view: View, blanks: dict[str, Any]) -> Figure:
 
 
 def sensitivity(view: View) -> list[Block]:
-    rows, (unit, effort_unit, money) = view.rows("sensitivity"), _units(view)
+    rows, (unit, effort_unit, money) = _named(view, "sensitivity"), _units(view)
     if rows.empty:
         return []
     fields = [
@@ -235,5 +277,6 @@ def _with_data(part: Part) -> Part:
 
 
 PARTS: dict[str, Part] = {name: _with_data(part) for name, part in population.PARTS.items()}
-PARTS |= {part.__name__: part for part in (economics, strategies, sensitivity, model, fitted)}
+PARTS |= {part.__name__: part for part in (economics, strategies, sensitivity, model, fitted, published)}
+SHEET = {"options": options}
 ALWAYS_VALID = population.ALWAYS_VALID

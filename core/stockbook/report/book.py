@@ -23,7 +23,7 @@ class Facts:
     seeds: list[Row]
     history: list[Row]
     failures: dict[str, str]
-    tables: set[str]  # the names of all assessments' result tables
+    used: set[str]  # the names of all assessments' result tables, kinds and methods
     files: list[str]  # the printed forms of the whole book that the site offers
 
 
@@ -56,6 +56,13 @@ def overview(book: Facts) -> list[Block]:
     for cells, row in zip(summary.rows, book.summaries):
         if row.get("year_label"):  # a split year
             cells[1] = row["year_label"]
+    old = [_is_old(row, book.season) for row in book.summaries]
+    if any(old):
+        summary.tones = [
+            ["caution" if flag and h == say("book.last_year") else "" for h in summary.headers] for flag in old
+        ]
+        notes = [_age(row, book.season) for row, flag in zip(_titled(book.summaries), old) if flag]
+        found.append(Box(say("book.old_data", season=book.season), "warning", notes))
     found.append(summary)
     for start in range(0, len(rows), MOST_IN_A_FIGURE):
         some = rows.iloc[start : start + MOST_IN_A_FIGURE]
@@ -63,6 +70,18 @@ def overview(book: Facts) -> list[Block]:
             f"overview-{start // MOST_IN_A_FIGURE + 1}", some, list(some["title"]), say("book.status_caption")
         )
     return found
+
+
+def _is_old(row: Row, season: int) -> bool:
+    """Data usually end the year before the season, or two before if the advice bridges an interim year."""
+    age = season - row["year"] if row["year"] else 0
+    return age > 2 or (age == 2 and (row["advice_year"] or 0) < season)
+
+
+def _age(row: Row, season: int) -> tuple[str, str]:
+    past = row["advice_year"] and row["advice_year"] < season
+    text = say("book.old_advice" if past else "book.old_status", **row, age=season - row["year"], season=season)
+    return say("book.old_title", **row), text
 
 
 def history(book: Facts) -> list[Block]:

@@ -8,6 +8,7 @@ from stockbook.advice.estimates import Row
 from stockbook.advice.loop.settings import ADVISED, CURRENT_CATCH, NO_FISHING, REFERENCE, UNTUNED
 from stockbook.assessments.closed_loop import loop_settings, settings_of
 from stockbook.assessments.result import records
+from stockbook.inputs.units import shown_in
 from stockbook.report.blocks import Block, Figure, Paragraph, Table
 from stockbook.report.drawing import band, floats, legend, named, panels, year_axis
 from stockbook.report.rule import yearly_catch
@@ -56,12 +57,16 @@ def closed_loop(view: View) -> list[Block]:
 
 
 def _performance(rows: pd.DataFrame, caption: str) -> Table:
+    factor, unit = shown_in(rows["unit"].iloc[0])
+
     def chance(row: Row, name: str) -> str:
         error = say("loop.points", value=100 * row[f"{name}_error"])
         return say("loop.with_error", value=percent(row[name]), error=error)
 
     def cells(row: Row) -> list[str]:
-        catch = say("loop.with_error", value=number(row["catch"]), error=number(row["catch_error"], 2))
+        catch = say(
+            "loop.with_error", value=number(factor * row["catch"]), error=number(factor * row["catch_error"], 2)
+        )
         fished = [catch, chance(row, "aav")] if row["catch"] else ["0", "–"]
         met = say("report.yes" if row["meets_objective"] else "report.no")
         return [row["name"], chance(row, "risk3"), met, *fished, chance(row, "p_green")]
@@ -80,7 +85,7 @@ def _performance(rows: pd.DataFrame, caption: str) -> Table:
             "good" if row["p_green"] >= GREEN_ENOUGH else "caution",
         ]
 
-    headers = [label("procedure"), label("risk3"), label("meets_objective"), named("catch", rows["unit"].iloc[0])]
+    headers = [label("procedure"), label("risk3"), label("meets_objective"), named("catch", unit)]
     headers += [label("aav"), label("green_zone")]
     found = records(rows)
     return Table(

@@ -11,16 +11,20 @@ from stockbook.assessments.settings import flattened
 from stockbook.report.blocks import Block, Box, Bullets, Figure, Heading, Links, Paragraph, Table
 from stockbook.report.drawing import (
     area_name,
+    bars,
     floats,
     forest,
+    marker_size,
     named,
     panel_height,
     panels,
+    series_title,
     wrapped,
     year_axis,
 )
 from stockbook.report.fleets import fleets
 from stockbook.report.reading import data_notes, serious_notes
+from stockbook.report.settings import names_of
 from stockbook.report.style import BLUE, GREY, INK
 from stockbook.report.tables import INTERVAL, Field, table
 from stockbook.report.view import Part, View
@@ -28,6 +32,7 @@ from stockbook.text import label, say
 from stockbook.wording.phrases import sentences
 
 TONES = {ACCEPTED: "tip", CAUTION: "warning", REJECTED: "danger"}
+MOST_SERIES = 8  # in one figure
 
 
 def advice(view: View) -> list[Block]:
@@ -48,39 +53,47 @@ def data(view: View) -> list[Block]:
     if rows.empty:
         return data_notes(view)
     groups = [group for _, group in rows.groupby(["role", "series"], sort=False)]
-    first, last = int(rows["year"].min()), int(rows["year"].max())
+    years = range(int(rows["year"].min()), int(rows["year"].max()) + 1)
+    figures = [
+        _data_figure(view, groups[at : at + MOST_SERIES], years, at) for at in range(0, len(groups), MOST_SERIES)
+    ]
+    return [*figures, *fleets(view), *data_notes(view)]
 
+
+def _data_figure(view: View, groups: list[pd.DataFrame], years: range, offset: int) -> Block:
     def draw(figure: Any) -> None:
-        for axes, group in zip(panels(figure, len(groups), 2 + (len(groups) > 6)), groups):
+        for axes, group in zip(panels(figure, len(groups)), groups):
             one = group.iloc[0]
-            values = group.set_index("year")["value"].reindex(range(first, last + 1))
+            values = group.set_index("year")["value"].reindex(years)
             if one["role"] == "catch":
-                axes.bar(values.index, values, color=GREY)
+                bars(axes, values.index, values, color=GREY)
             else:
-                axes.plot(values.index, floats(values), "o-", color=BLUE)
+                axes.plot(values.index, floats(values), "o-", color=BLUE, ms=marker_size(len(years)), lw=1.1)
             if one["role"] != "covariate":
                 axes.set_ylim(bottom=0)
-            axes.set(title=wrapped(_series_title(one), 40), ylabel=wrapped(named(one["role"], one["unit"]), 24))
+            axes.set(title=wrapped(series_title(one), 40), ylabel=wrapped(named(one["role"], one["unit"]), 22))
+            axes.set_xlim(years[0] - 1, years[-1] + 1)
             year_axis(axes)
 
-    spans = {"first": first, "last": last, "names": [_series_title(group.iloc[0]) for group in groups]}
-    peak = groups[0].loc[groups[0]["value"].idxmax()]
-    source = view.settings.data.source
-    caption = say("report.data_caption", **spans) + (
-        " " + say("report.source", source=source.rstrip(".")) if source else ""
-    )
+    spans = {"first": years[0], "last": years[-1], "names": [series_title(group.iloc[0]) for group in groups]}
+    peak, source = groups[0].loc[groups[0]["value"].idxmax()], view.settings.data.source
+    caption = say("report.data_continued" if offset else "report.data_caption", **spans)
+    caption = sentences(caption, say("report.source", source=source.rstrip(".")) if source and not offset else "")
     alt = say("report.data_alt", **spans, peak=peak["value"], unit=peak["unit"], year=peak["year"])
-    figure = Figure("data", caption, alt, draw, panel_height(len(groups), 2 + (len(groups) > 6)))
-    return [figure, *fleets(view), *data_notes(view)]
+    return Figure(
+        f"data-from-{offset + 1}" if offset else "data", caption, alt, draw, panel_height(len(groups), each=1.95)
+    )
 
 
-def _series_title(row: pd.Series) -> str:
-    name = label(row["role"]) if row["series"].casefold() == row["role"] else row["series"]
-    return f"{name}, {row['area']}" if row["area"] else name
+def priors_in_tonnes(rows: pd.DataFrame) -> pd.DataFrame:
+    if "prior_in_tonnes" not in rows:
+        return rows
+    same = rows["prior_in_tonnes"] == ""
+    return rows.assign(prior=rows["prior"].where(same, rows["prior_in_tonnes"]), unit=rows["unit"].where(same, "t"))
 
 
 def prior_table(view: View) -> list[Block]:
-    rows = view.rows("priors")
+    rows = priors_in_tonnes(view.rows("priors"))
     fields = [
         Field("parameter", "label"),
         Field("prior", "text"),
@@ -103,10 +116,13 @@ def checks(view: View) -> list[Block]:
     steps = [say("report.next_step", **row) if row["next_step"] else row["finding"] for row in rows.to_dict("records")]
     rows = rows.assign(check="check_" + rows["check"], finding=steps)
     fields = [Field("check", "label"), Field("passed", "yes"), Field("finding", "text")]
-    return [
-        Paragraph(view.summary["verdict_text"]),
-        table("checks", say("report.checks_caption"), rows, fields),
+    shown = table("checks", say("report.checks_caption", verdict=view.summary["verdict"]), rows, fields)
+    tones = [
+        "" if passed else "bad" if effect == REJECTED else "caution"
+        for passed, effect in zip(rows["passed"], rows["if_failed"])
     ]
+    shown.tones = [["", tone, ""] for tone in tones]
+    return [shown]
 
 
 def scenarios(view: View) -> list[Block]:
@@ -119,9 +135,10 @@ def scenarios(view: View) -> list[Block]:
     for row in rows.to_dict("records"):
         settings = given[row["scenario"]].settings
         changed = [key for key, value in flattened(settings.model_dump()).items() if base.get(key) != value]
-        about = settings.description or (say("report.changes_keys", keys=changed) if changed else "")
+        about = settings.description or (say("report.changes_keys", keys=names_of(view, changed)) if changed else "")
         about = sentences(about, say("report.own_settings") if row["scenario"] == view.name else "")
-        notes.append(f"{row['scenario']}: {about}" + (f" {row['verdict_text']}" if row["verdict"] == REJECTED else ""))
+        untold = row["verdict"] == REJECTED and not row["headline"]  # the advice sheet tells the headline's verdict
+        notes.append(f"{row['scenario']}: {about}" + (f" {row['verdict_text']}" if untold else ""))
     unit = next((unit for unit in rows["unit"] if isinstance(unit, str) and unit), "")
     fields = [
         Field("scenario", "text"),
@@ -180,7 +197,14 @@ def published(view: View, named_as: Callable[[str], str] = label) -> list[Block]
         group = group.assign(item=group["item"].map(named_as))
         fields = [Field("item", "text", header=label(group["by"].iloc[0])), Field("published", "plain")]
         fields += [Field("recomputed", "precise"), Field("difference", "change"), Field("unit", "unit")]
-        found.append(table(f"published-{position}", f"{title}.", group, fields))
+        if bound := group["bound"].iloc[0]:
+            holds = (group["recomputed"] < group["published"]) == (bound == "below")
+            group = group.assign(holds=holds.astype(object).where(group["recomputed"].notna()))
+            fields.insert(3, Field("holds", "yes", header=say("report.bound_holds")))
+        shown = table(f"published-{position}", f"{title}.", group, fields)
+        for row in shown.rows if bound else ():
+            row[1] = say(f"report.bound_{bound}", value=row[1])
+        found.append(shown)
         found += [Paragraph(group["reason"].iloc[0])] if group["reason"].iloc[0] else []
     return found
 

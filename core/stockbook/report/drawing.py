@@ -14,6 +14,8 @@ from stockbook.report.style import BLUE, INK
 from stockbook.text import label, say
 from stockbook.text.years import has_labels, year_formatter
 
+MANY_YEARS = 35
+
 
 def panels(figure: Any, count: int, columns: int = 2, **sharing: Any) -> list[Any]:
     columns = min(columns, count)
@@ -70,6 +72,22 @@ def band(
     """A line, with its interval shaded."""
     axes.fill_between(floats(rows[x]), floats(rows["lower"]), floats(rows["upper"]), color=colour, alpha=0.2, lw=0)
     return axes.plot(floats(rows[x]), floats(rows[centre]), color=colour, **line)[0]
+
+
+def bars(axes: Any, years: Any, values: Any, **style: Any) -> Any:
+    """One a year. They touch when they are so many that gaps would take over."""
+    years = np.asarray(years, dtype=float)
+    return axes.bar(years, values, width=0.8 if np.ptp(years) < MANY_YEARS else 1.0, linewidth=0, **style)
+
+
+def marker_size(count: int) -> float:
+    return 4 if count < MANY_YEARS else 2.2
+
+
+def series_title(row: pd.Series) -> str:
+    """Of a row of the table `data`."""
+    name = label(row["role"]) if row["series"].casefold() == row["role"] else row["series"]
+    return f"{name}, {row['area']}" if row["area"] and row["area"] != name else name
 
 
 def legend(figure: Any, entries: Sequence[tuple[Any, str]] | None = None, columns: int = 4) -> None:

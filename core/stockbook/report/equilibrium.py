@@ -66,21 +66,22 @@ def model(view: View) -> list[Block]:
 
 
 def comparison(view: View) -> list[Block]:
-    rows = view.rows("comparison")
+    rows, unit = view.rows("comparison"), view.settings.data.catch.unit
     shown = rows.assign(model=[_model_name(view, name) for name in rows["model"]])
     fields = [
         Field("model", "text"),
         Field("parameters", "whole", header="k"),
         Field("SSE", "precise"),
         Field("MSE"),
-        Field("RMSE"),
+        Field("RMSE", unit=unit),
     ]
-    fields += [Field("R2", "ratio"), Field("AIC"), Field("AICc"), Field("LOO_RMSE")]
+    fields += [Field("R2", "ratio"), Field("AIC"), Field("AICc"), Field("LOO_RMSE", unit=unit)]
     best = shown.loc[shown["LOO_RMSE"].idxmin()]
     blanks = {
         "best": best["model"],
         "error": best["LOO_RMSE"],
-        "unit": typeset(view.settings.data.catch.unit),
+        "unit": unit,
+        "own_unit": typeset(unit),
         "used": _model_name(view, _used(view)),
     }
     sentences = [
@@ -110,7 +111,12 @@ def predictions(view: View) -> list[Block]:
         legend(figure)
 
     used = view.row("comparison", used=True)
-    alt = say("equilibrium.predictions_alt", model=_model_name(view, used["model"]), error=used["RMSE"])
+    alt = say(
+        "equilibrium.predictions_alt",
+        model=_model_name(view, used["model"]),
+        error=used["RMSE"],
+        unit=view.settings.data.catch.unit,
+    )
     return [
         Figure(
             "predictions", say("equilibrium.predictions_caption"), alt, draw, 0.3 + panel_height(len(groups), 3, 1.8)
@@ -181,10 +187,8 @@ def msy(view: View) -> list[Block]:
     rows, (name, axis) = view.rows("msy_by_covariate"), _covariate(view)
     points = view.rows("estimates", quantity=["MSY", "f_MSY"])
     used = _model_name(view, _used(view))
-    found: list[Block] = [
-        Paragraph(view.summary["advice_text"]),
-        common.estimate_table(view, points, say("equilibrium.points_caption", model=used), "msy"),
-    ]
+    found: list[Block] = [] if view.summary["headline"] else [Paragraph(view.summary["advice_text"])]
+    found.append(common.estimate_table(view, points, say("equilibrium.points_caption", model=used), "msy"))
 
     def draw(figure: Any) -> None:
         for axes, point in zip(panels(figure, 2), points.to_dict("records")[::-1]):
@@ -200,6 +204,7 @@ def msy(view: View) -> list[Block]:
     if len(rows) and rows["MSY"].notna().any():
         ends = {
             "name": name,
+            "unit": points["unit"][points["quantity"] == "MSY"].iloc[0],
             "low": rows["covariate"].iloc[0],
             "high": rows["covariate"].iloc[-1],
             "first": rows["MSY"].iloc[0],
@@ -212,15 +217,15 @@ def msy(view: View) -> list[Block]:
 
 
 def dynamic(view: View) -> list[Block]:
-    """The dynamic model, with its own advice box."""
+    """The dynamic model, with its own advice box unless that opens the chapter."""
     child = view.child(DYNAMIC)
     if child.rows("summary").empty:
         return []
     found: list[Block] = [
         Heading(say("equilibrium.dynamic_heading")),
         Paragraph(say("equilibrium.dynamic_intro")),
-        common.advice(child)[-1],
     ]
+    found += [] if child.summary["headline"] else [common.advice(child)[-1]]
     parts = [population.PARTS[name] for name in ("model", "covariate", "status", "kobe", "estimates")] + [common.checks]
     parts += [population.PARTS[name] for name in ("fit", "process", "retrospective", "hindcast", "posterior")]
     warnings = [say("report.from_rejected")] * child.rejected

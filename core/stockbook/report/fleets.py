@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stockbook.inputs.units import shown_in
 from stockbook.report.blocks import Block, Figure
-from stockbook.report.drawing import legend, named, panels, year_axis
+from stockbook.report.drawing import bars, legend, named, panels, year_axis
 from stockbook.report.style import GREY, PALETTE
 from stockbook.report.tables import Field, table
 from stockbook.report.view import View
@@ -45,7 +46,7 @@ def _blocks(rows: pd.DataFrame, name: str, caption: str) -> list[Block]:
         (axes,) = panels(figure, 1)
         below, entries = np.zeros(len(years)), []
         for (fleet, catch), colour in zip(shown, colours):
-            entries.append((axes.bar(years, catch, bottom=below, color=colour, linewidth=0.3), fleet))
+            entries.append((bars(axes, years, catch, bottom=below, color=colour), fleet))
             below = below + catch
         axes.set(ylabel=named("catch", unit), ylim=(0, 1.05 * below.max()))
         year_axis(axes, 8)
@@ -55,8 +56,8 @@ def _blocks(rows: pd.DataFrame, name: str, caption: str) -> list[Block]:
     alt = say("reading.fleets_alt", names=names, largest=largest[0], share=largest[1].sum() / total.sum())
     # A fleet may have any name, so its column's is made unlike `year` and `total`.
     columns = {f"catch[{fleet}]": catch for fleet, catch in shown}
-    form = "whole" if total.max() >= 1000 else "precise"
-    fields = [Field("year", "year"), *(Field(key, form, header=fleet) for key, fleet in zip(columns, names))]
+    form = "whole" if total.max() * shown_in(unit)[0] >= 1000 else "precise"
+    fields = [Field("year", "year"), *(Field(key, form, unit, fleet) for key, fleet in zip(columns, names))]
     fields.append(Field("total", form, unit, say("reading.total")))
     wide = pd.DataFrame({"year": years, **columns, "total": total, "unit": unit})
     return [Figure(name, caption, alt, draw, 2.9), table(name, caption, wide, fields)]

@@ -5,7 +5,6 @@ import pandas as pd
 from stockbook.advice.stock import TOTAL
 from stockbook.assessments.metapopulation.preparation import SINGLE
 from stockbook.assessments.result import select
-from stockbook.inputs.units import typeset
 from stockbook.report import population
 from stockbook.report.blocks import Block, Bullets, Paragraph
 from stockbook.report.common import status_forest
@@ -46,11 +45,11 @@ def areas(view: View) -> list[Block]:
     wide = rows[rows["quantity"].isin(quantities)].pivot(index="area", columns="quantity", values="estimate")
     wide = wide.loc[[*view.settings.areas, TOTAL]].reset_index()
     unit = view.row("estimates", quantity="MSY")["unit"]
-    fields = [Field("area", "text"), *(Field(quantity) for quantity in quantities)]
+    fields = [Field("area", "text"), *(Field(quantity, unit=unit) for quantity in quantities)]
     return [
         table(
             "areas",
-            say("areas.points_caption", unit=typeset(unit)),
+            say("areas.points_caption"),
             wide.assign(area=wide["area"].map(area_name), unit=unit),
             fields,
         )

@@ -11,7 +11,7 @@ from stockbook.assessments.kinds import KINDS
 from stockbook.assessments.readings import year_labels
 from stockbook.assessments.result import Result
 from stockbook.errors import InputError, suggest
-from stockbook.report import changes, closed_loop, common, rule, settings
+from stockbook.report import changes, closed_loop, common, rule, settings, sheet, yearly
 from stockbook.report.blocks import Block, Figure, Table
 from stockbook.report.view import Part, View
 from stockbook.text import say
@@ -19,9 +19,10 @@ from stockbook.text.years import labelled
 
 _SHARED: dict[str, Part] = {**common.PARTS, "changes": changes.changes, "settings": settings.settings}
 _SHARED |= {"rule": rule.rule, "closed_loop": closed_loop.closed_loop, "robustness": closed_loop.robustness}
+_SHARED |= {"data_table": yearly.data_table, "yearly": yearly.yearly}
 # These need no estimates, and hold even of a rejected fit. A kind's module may name more as `ALWAYS_VALID`.
-_ALWAYS_VALID = {"advice", "checks", "scenarios", "published", "changes", "settings", "downloads"}
-_OF_THE_ADVICE = {"advice", "rule", "closed_loop", "robustness"}
+_ALWAYS_VALID = {"advice", "data_table", "checks", "scenarios", "published", "changes", "settings", "downloads"}
+_OF_THE_ADVICE = {"sheet", "advice", "rule", "closed_loop", "robustness"}
 # These hold too, but there is nothing to show beside them if no fit could start.
 _INPUTS = {"data", "model"}
 
@@ -33,12 +34,14 @@ def _module(kind: str) -> Any:
 def parts_of(kind: str, scenario: str = "") -> dict[str, Part]:
     """A second model that runs beside a scenario, such as "base/dynamic", may have other parts than the first."""
     module = _module(kind)
-    return _SHARED | (getattr(module, "CHILD_PARTS", module.PARTS) if "/" in scenario else module.PARTS)
+    own = {name: getattr(module, "SHEET", {}).get(name, getattr(sheet, name)) for name in ("history", "options")}
+    parts = getattr(module, "CHILD_PARTS", module.PARTS) if "/" in scenario else module.PARTS
+    return _SHARED | {"sheet": partial(sheet.sheet, **own)} | parts
 
 
 def _default_scenario(result: Result, part: str) -> str:
     """The headline. Where that is a scenario's second model, it gives the advice, and the first gives the rest."""
-    return result.headline if part in _OF_THE_ADVICE else result.headline.partition("/")[0]
+    return result.headline if part in {*_OF_THE_ADVICE, "yearly"} else result.headline.partition("/")[0]
 
 
 def blocks(result: Result, part: str, scenario: str | None = None) -> list[Block]:

@@ -1,22 +1,25 @@
-"""The tables of settings that close a chapter."""
+"""The tables of settings that close a chapter. Their CSV files have the keys and values of the parameter file."""
 
 import re
-from itertools import groupby
+from collections.abc import Iterator
 from pathlib import PureWindowsPath
+from typing import Any
 
 import pandas as pd
+from pydantic import BaseModel
 
-from stockbook.assessments.settings import AssessmentSettings, flattened
-from stockbook.report.blocks import Block
-from stockbook.report.tables import Field, table
+from stockbook.assessments.priors import prior_term
+from stockbook.assessments.settings import DESCRIPTIVE_KEYS, AssessmentSettings, flattened
+from stockbook.inputs.units import typeset
+from stockbook.report.blocks import Block, Table
+from stockbook.report.tables import as_csv
 from stockbook.report.view import View
-from stockbook.text import say
-
-_PLAIN = re.compile(r"[^:;,]{0,24}")  # a value that can share a row without being misread
+from stockbook.text import catalogue, label, say
+from stockbook.wording import word
 
 
 def _in_force(given: AssessmentSettings) -> dict[str, str]:
-    values = given.model_dump(exclude={"title", "species", "scenarios", "published", "description", *given.idle_keys()})
+    values = given.model_dump(exclude={*DESCRIPTIVE_KEYS, *given.idle_keys()})
     # A file's folder may be private, and the closing page identifies each file.
     return {
         key: PureWindowsPath(text).name if key.rpartition(".")[2] == "file" else text
@@ -24,16 +27,54 @@ def _in_force(given: AssessmentSettings) -> dict[str, str]:
     }
 
 
-def _compact(values: dict[str, str]) -> list[dict[str, str]]:
-    """Neighbouring short settings of one group share a row."""
-    rows = []
-    for group, keys in groupby(values, lambda key: key.rpartition(".")[0] if _PLAIN.fullmatch(values[key]) else ""):
-        names = list(keys)
-        if group and len(names) > 1:
-            text = "; ".join(f"{key.removeprefix(group + '.')}: {values[key]}" for key in names)
-            rows.append({"setting": group, "value": text})
-        else:
-            rows += [{"setting": key, "value": values[key]} for key in names]
+def _described(value: Any, key: str = "", names: tuple[str, ...] = ()) -> Iterator[tuple[str, tuple[str, ...], Any]]:
+    """Each setting's key as `flattened` gives it, the words for each step to it, and its value."""
+    if isinstance(value, BaseModel) and not hasattr(value, "dist"):
+        for name, own in value:
+            yield from _described(own, f"{key}.{name}", (*names, _name(name)))
+    elif isinstance(value, dict):  # whose keys are the user's own names
+        for name, own in value.items():
+            yield from _described(own, f"{key}.{name}", (*names, str(name)))
+    elif isinstance(value, list) and any(isinstance(item, BaseModel | dict) for item in value):
+        for number, own in enumerate(value, start=1):
+            yield from _described(
+                own, f"{key}[{number}]", (*names[:-1], say("settings._item", name=names[-1], number=number))
+            )
+    else:
+        yield key[1:], names, value
+
+
+def _name(key: str) -> str:
+    """Most keys are plain words already."""
+    words = key.replace("_", " ")
+    return catalogue("settings").get(key) or (words[0].upper() + words[1:] if re.match("[a-z]{2}", words) else words)
+
+
+def _readable(given: AssessmentSettings) -> dict[str, tuple[tuple[str, ...], str]]:
+    """The words for each setting in force, and for its value."""
+    texts = _in_force(given)
+    found: dict[str, tuple[tuple[str, ...], str]] = {key: ((key,), text) for key, text in texts.items()}
+    for key, names, value in _described(given):
+        if key not in texts:
+            continue
+        text = typeset(texts[key]) if key.endswith("unit") else texts[key]
+        if isinstance(value, bool):
+            text = say("report.yes" if value else "report.no")
+        elif hasattr(value, "dist"):
+            text = word(prior_term(value))
+        elif key == "methods":
+            text = ", ".join(map(label, value))
+        found[key] = names, text
+    return found
+
+
+def _rows(settings: list[tuple[tuple[str, ...], str]]) -> list[list[str]]:
+    """Group, setting and value. A group is named on its first row alone."""
+    rows, last = [], None
+    for names, text in sorted(settings, key=lambda setting: len(setting[0]) > 1):
+        group = say("settings._between").join(names[:-1]) or say("settings._general")
+        rows.append(["" if group == last else group, names[-1], text])
+        last = group
     return rows
 
 
@@ -45,16 +86,35 @@ def _outermost(key: str, kept: dict[str, str]) -> str:
 
 def settings(view: View) -> list[Block]:
     """Every setting in force, with the defaults, and then those that the other scenarios change."""
-    own, fields = _in_force(view.settings), [Field("setting", "text"), Field("value", "text")]
-    found: list[Block] = [table("settings", say("report.settings_caption"), pd.DataFrame(_compact(own)), fields)]
-    rows = []
+    own, readable = _in_force(view.settings), _readable(view.settings)
+    headers = [say("settings._group"), label("setting"), label("value")]
+    behind = as_csv(pd.DataFrame({"setting": list(own), "value": list(own.values())}))
+    found: list[Block] = [
+        Table("settings", say("report.settings_caption"), headers, _rows(list(readable.values())), [False] * 3, behind)
+    ]
+    rows, keys = [], []
     for name, scenario in view.result.assessment.scenarios.items():
-        other = _in_force(scenario.settings)
-        changed = _compact({key: text for key, text in other.items() if text != own.get(key)})
-        unused = dict.fromkeys(_outermost(key, other) for key in own if key not in other)
-        changed += [{"setting": ", ".join(unused), "value": say("report.unused")}] * bool(unused)
-        rows += [{"scenario": name} | row for row in changed]
+        other, words = _in_force(scenario.settings), _readable(scenario.settings)
+        changed = {key: words[key] for key, text in other.items() if text != own.get(key)}
+        for key in (key for key in own if key not in other):
+            group = _outermost(key, other)
+            names = readable[key][0]
+            changed[group] = names[: len(names) - key.removeprefix(group).count(".")] or names, say("report.unused")
+        rows += [[name if not n else "", *row] for n, row in enumerate(_rows(list(changed.values())))]
+        keys += [
+            {"scenario": name, "setting": key, "value": other.get(key, text)} for key, (_, text) in changed.items()
+        ]
     if rows:
-        caption = say("report.scenario_settings_caption")
-        found.append(table("scenario-settings", caption, pd.DataFrame(rows), [Field("scenario", "text"), *fields]))
+        caption, headers = say("report.scenario_settings_caption"), [label("scenario"), *headers]
+        found.append(Table("scenario-settings", caption, headers, rows, [False] * 4, as_csv(pd.DataFrame(keys))))
     return found
+
+
+def names_of(view: View, keys: list[str]) -> list[str]:
+    """What a reader calls each of these keys."""
+    known = {
+        key: names
+        for scenario in view.result.assessment.scenarios.values()
+        for key, names, _ in _described(scenario.settings)
+    }
+    return [say("settings._between").join(known.get(key) or map(_name, key.split("."))) for key in keys]

@@ -14,6 +14,7 @@ from matplotlib.rcsetup import cycler
 from noto_cjk_sans_jp_regular import FONT_PATH
 
 from stockbook.report.blocks import Figure
+from stockbook.report.tonnes import axes_in_tonnes
 
 WIDTH = 6.6
 # seaborn's palette for colour-blind readers. Importing seaborn itself would cost every kernel a second.
@@ -31,8 +32,6 @@ def _settings() -> Any:
         **dict.fromkeys(["text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color"], INK),
         "axes.axisbelow": True,
         "lines.solid_capstyle": "round",
-        "patch.edgecolor": "white",
-        "patch.force_edgecolor": True,
         "font.family": ["DejaVu Sans", "Noto Sans CJK JP"],
         "text.language": "zh-Hans",
         "text.parse_math": False,  # a $ in a user's label is a dollar
@@ -61,6 +60,7 @@ def drawn(block: Figure) -> matplotlib.figure.Figure:
     with styled():
         figure = matplotlib.figure.Figure(figsize=(WIDTH, block.height), layout="constrained")
         block.draw(figure)
+        axes_in_tonnes(figure)
         if block.stamp:
             figure.suptitle(block.stamp, x=0.99, ha="right", color=RED, fontsize=8)
         return figure

@@ -1,12 +1,13 @@
 """Result tables as a reader sees them, and as CSV."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from stockbook.inputs.units import typeset
+from stockbook.inputs.units import shown_in, typeset
 from stockbook.report.blocks import Table
 from stockbook.rounding import number
 from stockbook.text import label, percent, say
@@ -16,6 +17,8 @@ FORMATS: dict[str, Callable[[Any], str]] = {
     "number": number,
     "precise": lambda value: number(value, 5 if abs(value) >= 10_000 else 4),
     "plain": lambda value: f"{value:,.10g}".replace("-", "−"),
+    "given": lambda value: f"{float(f'{value:.7g}') if abs(value) < 1e7 else round(value):,.15g}".replace("-", "−"),
+    "share": lambda value: f"{value:,.0%}",
     "year": lambda value: year_label(int(value)),
     "whole": lambda value: f"{value:,.0f}",
     "ratio": lambda value: f"{value:.2f}".replace("-0.00", "0.00").replace("-", "−"),
@@ -29,6 +32,7 @@ FORMATS: dict[str, Callable[[Any], str]] = {
     "yes": lambda value: say("report.yes" if value else "report.no"),
 }
 _WORDS = ("text", "unit", "label", "yes")
+_AMOUNTS = ("number", "precise", "plain", "given", "interval")
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,7 @@ INTERVAL = Field("", "interval")
 
 def table(name: str, caption: str, rows: pd.DataFrame, fields: Sequence[Field]) -> Table:
     """Columns that are empty in every row are left out."""
+    rows, fields = _in_tonnes(rows, fields)
     records = rows.to_dict("records")
     cells = {field: [field.cell(row) for row in records] for field in fields}
     shown = [field for field in fields if set(cells[field]) - {"", "–"}] or list(fields[:1])
@@ -74,6 +79,23 @@ def table(name: str, caption: str, rows: pd.DataFrame, fields: Sequence[Field]) 
         [field.form not in _WORDS for field in shown],
         as_csv(rows[list(dict.fromkeys(behind + (["unit"] if "unit" in rows else [])))]),
     )
+
+
+def _in_tonnes(rows: pd.DataFrame, fields: Sequence[Field]) -> tuple[pd.DataFrame, list[Field]]:
+    """As `report.tonnes` does for figures. An amount with no unit of its own has its row's, if that is shown."""
+    amounts = [field for field in fields if field.form in _AMOUNTS and not field.unit]
+    by_row = "unit" in rows and amounts and any(field.form == "unit" for field in fields)
+    factors: dict[str, Any] = {source: shown_in(f.unit)[0] for f in fields if f.unit for source in f.sources()}
+    if by_row:
+        own = [shown_in(unit or "")[0] for unit in rows["unit"].fillna("")]
+        factors |= {source: own for field in amounts for source in field.sources()}
+    changed = {name: factor for name, factor in factors.items() if name in rows and np.any(np.array(factor) != 1)}
+    if not changed:
+        return rows, list(fields)
+    rows = rows.assign(**{name: rows[name].astype(float) * factor for name, factor in changed.items()})
+    if "unit" in rows:
+        rows["unit"] = [shown_in(unit or "")[1] for unit in rows["unit"].fillna("")]
+    return rows, [replace(field, unit=shown_in(field.unit)[1]) for field in fields]
 
 
 def _inert(value: Any) -> Any:

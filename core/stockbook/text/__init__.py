@@ -12,6 +12,7 @@ from pathlib import Path
 from string import Formatter
 from typing import Any
 
+from stockbook.inputs.units import shown_in, typeset
 from stockbook.rounding import number
 from stockbook.text.years import with_labels
 
@@ -45,9 +46,19 @@ def listing(items: Sequence[Any]) -> str:
 
 
 class _Formatter(Formatter):
-    """Adds the formats `n` (an estimate), `x` (a given value), `p` (a chance), `pc` (a given share) and `list`."""
+    """Adds the formats `n` (an estimate), `x` (a given value), `p` (a chance), `pc` (a given share) and `list`.
+
+    `m` is an estimate in the sentence's `unit`, and `u` is that unit. A multiple of tonnes is turned into tonnes.
+    """
+
+    def __init__(self, unit: Any) -> None:
+        self.unit = unit
 
     def format_field(self, value: Any, format_spec: str) -> Any:
+        if format_spec == "m":
+            return number(value * shown_in(self.unit)[0])
+        if format_spec == "u":
+            return typeset(shown_in(value)[1])
         if format_spec == "n":
             return number(value)
         if format_spec == "x":
@@ -65,7 +76,7 @@ class _Formatter(Formatter):
 def say(key: str, /, **values: Any) -> str:
     """The sentence `topic.name`, with its blanks filled."""
     topic, name = key.split(".", 1)
-    return _Formatter().format(catalogue(topic)[name], **with_labels(values))
+    return _Formatter(values.get("unit")).format(catalogue(topic)[name], **with_labels(values))
 
 
 def label(name: str) -> str:

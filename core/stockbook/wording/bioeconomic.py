@@ -21,9 +21,21 @@ def _no_strategy(advice: NoStrategy) -> Words:
     return Words(say(f"economics.{advice.cause}_label"), _with_catch(statement, advice.catch_advice))
 
 
+def strategy_name(name: str, shares: dict[str, float]) -> str:
+    """The user's own, unless that is only a number."""
+    if not name.isdigit():
+        return name
+    parts = sorted(((share, key) for key, share in shares.items() if share), key=lambda part: -part[0])
+    if len(parts) == 1:
+        return say(f"economics.pure_{parts[0][1]}")
+    return say("economics.between_shares").join(say(f"economics.share_{key}", share=share) for share, key in parts)
+
+
 @words.register
 def _effort(advice: EffortAdvice) -> Words:
     values = blanks(advice) | {
+        "strategy": strategy_name(advice.strategy, advice.shares),
+        "shortlisted": len(advice.shortlist),
         "effort": advice.value,
         "effort_unit": advice.unit,
         "ranked": [label(measure).lower() for measure in advice.rank_by],

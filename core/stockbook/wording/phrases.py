@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from stockbook.advice.conclusion import Advice, Status
 from stockbook.advice.estimates import Row
-from stockbook.inputs.units import in_tonnes, typeset
+from stockbook.inputs.units import shown_in, typeset
 from stockbook.records import Amount, Record, Term, fields_of
 from stockbook.rounding import number, round_down
 from stockbook.text import label, say
@@ -40,10 +40,8 @@ def _registered(generic: Any, record: Record) -> Any:
 
 def amount(value: float, unit: str, *, limit: bool = False) -> str:
     """A catch for a manager to read: in tonnes if its unit is a multiple of them. A limit is rounded down."""
-    scale = in_tonnes(unit)
-    if scale and scale > 1:
-        value, unit = value * scale, "t"
-    return f"{number(round_down(value) if limit else value)} {typeset(unit)}"
+    factor, unit = shown_in(unit)
+    return f"{number(round_down(factor * value) if limit else factor * value)} {typeset(unit)}"
 
 
 def word(value: Any) -> Any:

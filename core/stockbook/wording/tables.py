@@ -7,7 +7,8 @@ from stockbook.advice.conclusion import Conclusion
 from stockbook.advice.estimates import Row
 from stockbook.advice.limit import CatchLimit
 from stockbook.assessments.result import LEADING, RECORD, Output, frame
-from stockbook.records import Record
+from stockbook.inputs.units import shown_in
+from stockbook.records import Record, Term
 from stockbook.text import say
 from stockbook.text.years import has_labels, labelled, year_label
 from stockbook.wording.checks import reason
@@ -30,7 +31,26 @@ def _worded(row: Row) -> Row:
             found |= columns(value)
         else:
             found[key] = word(value) if isinstance(value, Record) else value
+    if isinstance(row.get("prior"), Term) and (prior := _scaled(row["prior"], shown_in(found.get("unit") or "")[0])):
+        found["prior_in_tonnes"] = word(prior)
     return found
+
+
+def _scaled(prior: Term, factor: float) -> Term | None:
+    """The prior of `factor` times the parameter. None if that is the same, or is not known."""
+    if factor == 1 or not prior.code.startswith(("prior_", "fixed", "searched")):
+        return None
+    powers = dict.fromkeys(["value", "lower", "upper", "mean", "sd", "median"], 1)
+    powers["rate"] = 2 if prior.code == "prior_gamma-precision" else -1
+    values = {
+        name: _scaled(value, factor)
+        if isinstance(value, Term)
+        else value * factor ** powers[name]
+        if name in powers and value
+        else value
+        for name, value in prior.values.items()
+    }
+    return Term(prior.code, values)
 
 
 @columns.register

@@ -40,6 +40,7 @@ class EffortAdvice(Advice):
     """Its value is the recommended effort, and the rest is what that gives at equilibrium."""
 
     strategy: str
+    shares: dict[str, float]  # of each reference effort in it
     shortlist: list[str]
     caught: Amount
     biomass: Amount
@@ -166,6 +167,7 @@ def _strategies(outlook: Outlook, settings: BioeconomicSettings, catch: Advice |
     caught, profit, biomass = (float(outlook.centre(draws)) for draws in outlook.economy.equilibrium(effort))
     return EffortAdvice(
         strategy=chosen,
+        shares=settings.strategies[chosen].shares(),
         shortlist=shortlist,
         caught=Amount(caught, settings.unit),
         biomass=Amount(biomass, settings.unit),

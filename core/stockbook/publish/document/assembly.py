@@ -1,5 +1,6 @@
 """Puts finished chapters and prose pages together as the site, the PDF, the Word files and the result files."""
 
+import csv
 import json
 import shutil
 from collections.abc import Collection
@@ -70,9 +71,11 @@ def assemble(
                     "seed": seed,
                 }
             )
-    tables = {path.stem for path in (folder / "results").glob("*/*.csv")}
+    used = {path.stem for path in (folder / "results").glob("*/*.csv")} | {c.assessment.kind for c in chapters}
+    for path in (folder / "results").glob("*/methods.csv"):
+        used |= {row["method"] for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines())}
     offered = [OUTPUTS[name][0] for name in ("pdf", "word") if name in outputs]
-    facts = book.Facts(project.config["season"], summaries, inputs, seeds, history, failures, tables, offered)
+    facts = book.Facts(project.config["season"], summaries, inputs, seeds, history, failures, used, offered)
     for name, path in contents.pages.items():
         pages.append(Page(name, source, site, book.PARTS))
         stage_prose(pages[-1], path, facts)

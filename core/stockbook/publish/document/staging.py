@@ -28,6 +28,7 @@ from stockbook.text import say
 
 log = logging.getLogger("stockbook")
 BLOCKS = "_blocks"
+_ONLY_WITH = r"(?m)^{marks} .*\n\s*% only with(?: tables)?:(.*)\n(?:(?!#{{2,{deeper}}} ).*\n?)*"
 _FOLDED = {"hide-cell", "hide-output"}
 _ONE_OUTPUT = {"site-only", "pdf-only"}
 
@@ -189,8 +190,8 @@ def _staged_outputs(page: Page, cell: Any, tagged: set[str], outputs: list[Any])
 def stage_prose(page: Page, path: Path, facts: book.Facts) -> None:
     """A page of prose, in which a `{stockbook} PART` block stands for a part that spans the book.
 
-    A section that opens with "% only with tables: a b" is left out unless some assessment has one of those. Every line
-    keeps its number.
+    A section that opens with "% only with: a b" is left out unless some assessment has one of those result tables, or
+    is of that kind, or runs that method. Every line keeps its number.
     """
 
     def part(found: re.Match[str]) -> str:
@@ -204,11 +205,12 @@ def stage_prose(page: Page, path: Path, facts: book.Facts) -> None:
         return f"```{{include}} /{file}\n```" if myst else "\n"
 
     def if_needed(section: re.Match[str]) -> str:
-        return section[0] if facts.tables & set(section[1].split()) else "\n" * section[0].count("\n")
+        return section[0] if facts.used & set(section[1].split()) else "\n" * section[0].count("\n")
 
     text = unicode_text(path.read_bytes(), shown(path)).replace("\r\n", "\n")
     if path.suffix == ".md":
-        text = re.sub(r"(?m)^## .*\n\s*% only with tables:(.*)\n(?:(?!## ).*\n?)*", if_needed, text)
+        for marks in ("##", "###"):
+            text = re.sub(_ONLY_WITH.format(marks=marks, deeper=len(marks)), if_needed, text)
         page.passages = [Passage(shown(path), 1, text)]
         text = re.sub(r"(?m)^```\{stockbook\} +(\S+) *\n```", part, text)
         page.faults += prose.losses(page.passages)

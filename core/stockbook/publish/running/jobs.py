@@ -11,13 +11,14 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import nbformat
 
 from stockbook.assessments import changes
 from stockbook.assessments.loading import Assessment
 from stockbook.assessments.packing import pack_output, pack_result, unpack_output
-from stockbook.assessments.result import Output, headline_row
+from stockbook.assessments.result import Output, frame, headline_row
 from stockbook.assessments.running import fit_now, run, run_scenario, tested_now
 from stockbook.errors import BuildError, InputError
 from stockbook.inputs.fingerprint import code_version, digest
@@ -64,6 +65,7 @@ class ChapterJob(Job):
     assets: dict[str, bytes]
     previous: dict[str, bytes]  # the files of the last closed season, if it has this assessment
     fits: dict[str, bytes]
+    advised: list[dict[str, Any]]  # what each closed season advised
 
     def do(self, outcome: Outcome, folder: Path) -> None:
         def fit(assessment: Assessment, name: str) -> Output:
@@ -81,6 +83,8 @@ class ChapterJob(Job):
         if self.previous:
             write_tree(folder / "previous", self.previous)
             result.tables |= changes.compare(result, Season.at(folder / "previous").previous(self.id), fit)
+        if self.advised:
+            result.tables["past_advice"] = frame(self.advised, [])
         write_tree(folder / "parameters", portable_files([assessment]))
         write_tree(folder / "book", self.assets)
         (folder / "book").mkdir(exist_ok=True)

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import nbformat
 
+from stockbook.advice.estimates import Row
 from stockbook.assessments import published
 from stockbook.assessments.loading import Scenario
 from stockbook.assessments.packing import unpack_output
@@ -31,8 +32,11 @@ _UNREAD = (".bib", ".docx", ".dotx")  # files in book/ that no notebook needs
 class _Refresh:
     """One stale chapter on its way through the workers."""
 
-    def __init__(self, chapter: Chapter, key: str, assets: dict[str, bytes], season: Season | None) -> None:
+    def __init__(
+        self, chapter: Chapter, key: str, assets: dict[str, bytes], season: Season | None, history: list[Row]
+    ) -> None:
         self.chapter, self.key, self.assets, self.season = chapter, key, assets, season
+        self.advised = _advised(chapter, history)
         cached = unzipped(chapter.cache)
         self.fits = {name.removeprefix(FITS): content for name, content in cached.items() if name.startswith(FITS)}
         self.seconds: dict[str, float] = json.loads(cached.get("seconds.json", "{}"))
@@ -79,17 +83,28 @@ class _Refresh:
         if not jobs and not self.out:
             assessment, notebook = pickle.dumps(self.chapter.assessment), nbformat.writes(self.chapter.notebook)
             previous = self.season.files_of(name) if self.season else {}
-            jobs = [ChapterJob(name, code, assessment, notebook, self.assets, previous, self.fits)]
+            jobs = [ChapterJob(name, code, assessment, notebook, self.assets, previous, self.fits, self.advised)]
         self.out += len(jobs)
         return jobs
 
 
-def _key(chapter: Chapter, assets: str, season: Season | None) -> str:
+def _advised(chapter: Chapter, history: list[Row]) -> list[Row]:
+    names = ("season", "year", "advice", "advice_year", "advice_value", "advice_unit")
+    return [{name: row[name] for name in names} for row in history if row["id"] == chapter.id]
+
+
+def _key(chapter: Chapter, assets: str, season: Season | None, history: list[Row]) -> str:
     """Prose is no part of it, so editing that runs nothing."""
     closed = season and chapter.id in season.manifest["assessments"] and json.dumps(season.manifest["files"])
     cells = code_cells(chapter.notebook)
     tags = [[tag for tag in RUNNING_TAGS if tag in cell.metadata.get("tags", [])] for cell in cells]
-    return digest(chapter.assessment.key, closed or "", assets, repr(tags), *(cell.source for cell in cells))
+    return digest(
+        chapter.assessment.key,
+        closed or "",
+        assets,
+        repr([tags, _advised(chapter, history)]),
+        *(cell.source for cell in cells),
+    )
 
 
 def _is_cached(path: Path, key: str) -> bool:
@@ -101,10 +116,10 @@ def _is_cached(path: Path, key: str) -> bool:
 
 
 def refresh(
-    chapters: list[Chapter], assets: dict[str, bytes], season: Season | None, scheduler: str | None
+    chapters: list[Chapter], assets: dict[str, bytes], season: Season | None, history: list[Row], scheduler: str | None
 ) -> Failures:
     read_by_code = digest(*(part for item in assets.items() if not item[0].endswith(_UNREAD) for part in item))
-    keys = {chapter.id: _key(chapter, read_by_code, season) for chapter in chapters}
+    keys = {chapter.id: _key(chapter, read_by_code, season, history) for chapter in chapters}
     stale = [chapter for chapter in chapters if not _is_cached(chapter.cache, keys[chapter.id])]
     failures: Failures = {}
     if not stale:
@@ -115,7 +130,7 @@ def refresh(
     def first_jobs() -> Iterator[FitJob | ChapterJob]:
         # Those with the most scenarios go first, so that no long one is left to run alone at the end.
         for chapter in sorted(stale, key=lambda chapter: -len(chapter.assessment.scenarios)):
-            begun[chapter.id] = _Refresh(chapter, keys[chapter.id], assets, season)
+            begun[chapter.id] = _Refresh(chapter, keys[chapter.id], assets, season, history)
             yield from begun[chapter.id].start()
 
     following: deque[FitJob | ChapterJob] = deque()

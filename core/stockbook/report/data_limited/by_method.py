@@ -8,7 +8,6 @@ import pandas as pd
 
 from stockbook.advice.checks import REJECTED
 from stockbook.assessments.data_limited.suitability import CATCH_METHODS, LENGTH_METHODS
-from stockbook.inputs.units import typeset
 from stockbook.report.blocks import Block, Figure, Heading, Paragraph
 from stockbook.report.common import estimate_table
 from stockbook.report.drawing import band, floats, legend, log_axis, named, panels, year_axis
@@ -107,7 +106,7 @@ def _catch_figure(view: View, method: str) -> Figure:
         "high": moved["estimate"].max(),
         "least": moved["depletion"].min(),
         "most": moved["depletion"].max(),
-        "unit": typeset(unit),
+        "unit": unit,
     }
     caption = say("limited.cloud_caption" if "r" in draws else "limited.spread_caption", **blanks)
     return Figure(method, f"{caption} {say('limited.moves', **blanks)}", say("limited.catch_alt", **blanks), draw, 2.3)

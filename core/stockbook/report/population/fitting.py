@@ -7,9 +7,11 @@ import numpy as np
 from stockbook.report.blocks import Block, Figure
 from stockbook.report.drawing import (
     band,
+    bars,
     floats,
     legend,
     log_axis,
+    marker_size,
     named,
     panel_height,
     panels,
@@ -39,13 +41,20 @@ def _fit_figure(groups: list[Any], offset: int) -> Figure:
         for name, rows in groups:
             left, right = next(grid), next(grid)
             band(left, rows, "fitted", label=say("production.fitted"))
-            left.plot(floats(rows["year"]), rows["observed"], "o", color=INK, label=label("observed"))
+            left.plot(
+                floats(rows["year"]),
+                rows["observed"],
+                "o",
+                color=INK,
+                ms=marker_size(len(rows)),
+                label=label("observed"),
+            )
             left.set(
                 title=wrapped(name, 40),
                 ylabel=wrapped(named("index", rows["unit"].iloc[0]), 24),
                 ylim=(0, None),
             )
-            right.bar(floats(rows["year"]), rows["residual"], color=BLUE, width=0.6)
+            bars(right, floats(rows["year"]), rows["residual"], color=BLUE)
             right.axhline(0, color=INK, lw=0.8)
             right.set_ylabel(label("residual"))
             year_axis(left)
@@ -107,9 +116,11 @@ def posterior(view: View) -> list[Block]:
         Field("parameter", "label"),
         Field("prior_median"),
         Field("posterior_median"),
+        Field("unit", "unit"),
         Field("width_ratio", "ratio"),
     ]
     merged = learning.merge(view.rows("convergence"), on="parameter", how="left")
+    merged["unit"] = merged["parameter"].map(units)
     merged["width_ratio"] = merged["width_ratio"].where(merged["prior_median"].notna())  # a flat prior has no width
     return [
         Figure(

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.inputs.units import typeset
 from stockbook.report.blocks import Block, Figure, Paragraph, Table
 from stockbook.report.drawing import area_name, band, legend, named, panel_height, panels, year_axis
 from stockbook.report.population.state import areas_of, reference_lines
@@ -95,7 +94,7 @@ def _fans(view: View, rule: str, favoured: float | None) -> Figure:
         for place, (axes, level) in enumerate(zip(panels(figure, len(chosen), 3, sharey=True), chosen)):
             band(axes, rows[rows[rule] == level], "biomass", label=say("production.projected"))
             reference_lines(axes, view, "B", area)
-            title = say(f"production.fan_{rule}", level=level, unit=typeset(unit))
+            title = say(f"production.fan_{rule}", level=level, unit=unit)
             axes.set_title(title, fontsize=8)
             axes.set_ylabel(named("B", unit) if place % 3 == 0 else "")
             year_axis(axes, 3)

@@ -9,6 +9,8 @@ from stockbook.report.tables import Field, table
 from stockbook.report.view import View
 from stockbook.text import label, say
 
+MOST_INDICES = 8  # in one figure
+
 
 def retrospective(view: View) -> list[Block]:
     rows, rho = view.rows("retrospective"), view.rows("mohns_rho")
@@ -48,8 +50,21 @@ def hindcast(view: View) -> list[Block]:
     rows, skill = view.rows("hindcast"), view.rows("skill")
     if rows.empty:
         return []
-    groups = list(rows.groupby("index", sort=False))[:8]
-    time = "time" if "time" in rows else "year"
+    groups = list(rows.groupby("index", sort=False))
+    found: list[Block] = [
+        _hindcast_figure(view, groups[at : at + MOST_INDICES], at) for at in range(0, len(groups), MOST_INDICES)
+    ]
+    fields = [
+        Field("index", "text"),
+        Field("forecasts", "whole"),
+        Field("MASE", "ratio"),
+        Field("MASE_adjusted", "ratio"),
+    ]
+    return [*found, table("skill", say("production.skill_caption"), skill, fields)] if len(skill) > 1 else found
+
+
+def _hindcast_figure(view: View, groups: list[Any], offset: int) -> Figure:
+    time = "time" if "time" in groups[0] else "year"
 
     def draw(figure: Any) -> None:
         for axes, (name, group) in zip(panels(figure, len(groups)), groups):
@@ -73,21 +88,11 @@ def hindcast(view: View) -> list[Block]:
             year_axis(axes)
         legend(figure)
 
-    whole = skill.iloc[-1].to_dict()
-    fields = [
-        Field("index", "text"),
-        Field("forecasts", "whole"),
-        Field("MASE", "ratio"),
-        Field("MASE_adjusted", "ratio"),
-    ]
-    figure = Figure(
-        "hindcast",
+    whole = view.rows("skill").iloc[-1].to_dict()
+    return Figure(
+        f"hindcast-from-{offset + 1}" if offset else "hindcast",
         say("production.hindcast_caption", **whole),
         say("production.hindcast_alt", **whole),
         draw,
         0.3 + panel_height(len(groups), each=1.9),
     )
-    return [
-        figure,
-        *([table("skill", say("production.skill_caption"), skill, fields)] if len(skill) > 1 else []),
-    ]

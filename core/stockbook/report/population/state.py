@@ -70,7 +70,8 @@ def status(view: View) -> list[Block]:
     ends = {"first": biomass.iloc[0], "last": biomass.iloc[-1]}
     alt = say(
         "production.status_alt",
-        **{f"{end}_{key}": row[key] for end, row in ends.items() for key in ("year", "estimate", "unit")},
+        **{f"{end}_{key}": row[key] for end, row in ends.items() for key in ("year", "estimate")},
+        unit=biomass["unit"].iloc[0],
     )
     caption = say("production.status_caption", **dict(references))
     return [Figure("status", caption, alt, draw, 0.3 + panel_height(2 * len(areas), each=2.2))]

@@ -78,7 +78,15 @@ def estimates(view: View) -> list[Block]:
     rows = rows.sort_values("area", kind="stable", key=lambda areas: areas.map(list(areas).index))
     found: list[Block] = [estimate_table(view, rows, say("production.estimates_caption", centre=centre_word(view)))]
     if len(intervals := view.rows("intervals")):
-        fields = [Field("quantity", "label"), Field("estimate"), Field("method", "text"), INTERVAL]
+        fields = [
+            Field("quantity", "label"),
+            Field("estimate"),
+            Field("method", "text"),
+            INTERVAL,
+            Field("unit", "unit"),
+        ]
+        units = dict(zip(view.rows("estimates")["quantity"], view.rows("estimates")["unit"]))
+        intervals = intervals.assign(unit=[units.get(name.partition("[")[0], "") for name in intervals["quantity"]])
         found.append(table("intervals", say("production.intervals_caption"), intervals, fields))
     return found
 
