@@ -82,7 +82,7 @@ def test_a_rejected_fit_puts_nothing_of_its_own_on_the_sheet(result):
     rejected = stockbook.Result(
         result.assessment, tables | {"summary": tables["summary"].assign(verdict="rejected")}, {}
     )
-    assert [axes.get_ylabel() for axes in stockbook.plot(rejected, "sheet").axes] == ["Catch (t)", "cpue"]
+    assert [axes.get_ylabel() for axes in stockbook.plot(rejected, "sheet").axes] == ["Catch (t)", "cpue (relative)"]
     assert "cannot tell" in blocks(rejected, "sheet")[2].text
 
 

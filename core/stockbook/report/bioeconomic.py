@@ -16,6 +16,7 @@ from stockbook.report.view import Part, View
 from stockbook.text import label, say
 from stockbook.wording.bioeconomic import strategy_name
 
+_LONG_TABLES = ("strategy-intervals", "horizons")
 _REFERENCES = ["f_MSY", "MSY", "Bmsy", "profit_MSY", "f_MEY", "MEY", "B_MEY", "profit_MEY", "f_BE", "yield_BE", "B_BE"]
 
 
@@ -113,6 +114,14 @@ def economics(view: View) -> list[Block]:
     ]
 
 
+def trade_off(view: View) -> list[Block]:
+    return [block for block in strategies(view) if getattr(block, "name", "") not in _LONG_TABLES]
+
+
+def horizons(view: View) -> list[Block]:
+    return [block for block in strategies(view) if getattr(block, "name", "") in _LONG_TABLES]
+
+
 def strategies(view: View) -> list[Block]:
     rows, (unit, effort_unit, money) = _named(view, "strategies"), _units(view)
     if rows.empty:
@@ -179,7 +188,7 @@ def _trade_off(view: View) -> Figure:
         for axes, (text, values) in zip(panels(figure, 3, 3, sharey=True), measures.items()):
             bars = axes.barh(places, values, color=colours)
             axes.set_xlabel(wrapped(text, 18))
-            axes.locator_params(axis="x", nbins=4)
+            axes.locator_params(axis="x", nbins=2)
         names = [
             say("economics.recommended", name=name) if chosen else name
             for name, chosen in zip(rows["strategy"], rows["recommended"])
@@ -277,6 +286,8 @@ def _with_data(part: Part) -> Part:
 
 
 PARTS: dict[str, Part] = {name: _with_data(part) for name, part in population.PARTS.items()}
-PARTS |= {part.__name__: part for part in (economics, strategies, sensitivity, model, fitted, published)}
+PARTS |= {
+    part.__name__: part for part in (economics, strategies, trade_off, horizons, sensitivity, model, fitted, published)
+}
 SHEET = {"options": options}
 ALWAYS_VALID = population.ALWAYS_VALID

@@ -133,7 +133,7 @@ def options(view: View) -> list[Block]:
     """From the table `catch_options`, whose first row is the advice."""
     rows = view.rows("catch_options")
     if rows.empty:
-        return [Paragraph(say("sheet.no_options"))] if view.summary["advice_unit"] == _catches(view)[1] != "" else []
+        return [] if _catches(view)[0].empty else [Paragraph(say("sheet.no_options"))]
     rows = rows.head(MOST_OPTIONS)
     advised = rows["option"] == "advised"
     rows = rows.assign(

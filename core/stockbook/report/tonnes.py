@@ -7,11 +7,12 @@ import re
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
+from matplotlib.ticker import FuncFormatter, Locator
 
 from stockbook.inputs.units import shown_in
 
 _UNIT = re.compile(r"\(([^()]+)\)$")
+DIGIT = 5.2  # its width in a tick's label, in points
 THOUSANDS = 10_000  # from here on, ticks have their thousands marked
 
 
@@ -22,8 +23,15 @@ class _Scaled(Locator):
         self.locator, self.factor = locator, factor
 
     def __call__(self) -> Any:
-        low, high = self.axis.get_view_interval()  # type: ignore[union-attr]
-        return np.asarray(self.locator.tick_values(low * self.factor, high * self.factor)) / self.factor
+        axis: Any = self.axis
+        low, high = self.factor * axis.get_view_interval()
+        ticks = np.asarray(self.locator.tick_values(low, high))
+        ticks = ticks[(ticks >= min(low, high)) & (ticks <= max(low, high))]
+        if axis.axis_name == "x" and len(ticks) > 1:  # long numbers side by side must not touch
+            places = axis.axes.transData.transform([(tick / self.factor, 1) for tick in ticks])[:, 0]
+            gap = np.abs(np.diff(places)).min() * 72 / axis.figure.dpi
+            ticks = ticks[:: int(DIGIT * len(f"{ticks[-1]:,.10g} ") / gap) + 1]
+        return ticks / self.factor
 
 
 def axes_in_tonnes(figure: Any) -> None:
@@ -45,8 +53,5 @@ def _rescale(axis: Any, factor: float) -> None:
     largest = factor * np.abs(axis.get_view_interval()).max()
     if (factor == 1 and largest < THOUSANDS) or not len(axis.get_major_locator()()):
         return
-    locator = axis.get_major_locator()
-    if axis.axis_name == "x" and isinstance(locator, MaxNLocator):  # long numbers need more room
-        locator = MaxNLocator(2 if len(axis.figure.axes) > 2 else 4, steps=[1, 2, 2.5, 5, 10])
-    axis.set_major_locator(_Scaled(locator, factor))
+    axis.set_major_locator(_Scaled(axis.get_major_locator(), factor))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value * factor:,.10g}".replace("-", "−")))

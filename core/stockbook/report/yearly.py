@@ -32,9 +32,6 @@ def _numbered(name: str, position: int) -> str:
 def data_table(view: View) -> list[Block]:
     """Years down and series across, with every digit that was given."""
     rows = view.rows("data")
-    rows = (
-        rows[rows["year"].notna() & rows["role"].isin(["catch", "index", "covariate", "effort"])] if len(rows) else rows
-    )
     groups = [group for _, group in rows.groupby(["role", "series", "area"], sort=False)] if len(rows) else []
     found: list[Block] = []
     for position, some in enumerate(_chunks(groups, SERIES_A_TABLE)):

@@ -38,7 +38,7 @@ def _worded(row: Row) -> Row:
 
 def _scaled(prior: Term, factor: float) -> Term | None:
     """The prior of `factor` times the parameter. None if that is the same, or is not known."""
-    if factor == 1 or not prior.code.startswith(("prior_", "fixed", "searched")):
+    if factor == 1 or not prior.code.startswith(("prior_", "fixed", "searched", "between")):
         return None
     powers = dict.fromkeys(["value", "lower", "upper", "mean", "sd", "median"], 1)
     powers["rate"] = 2 if prior.code == "prior_gamma-precision" else -1

@@ -7,6 +7,7 @@ from stockbook.report.view import Part
 
 PARTS: dict[str, Part] = {
     "data": structure.data,
+    "data_table": structure.data_table,
     "model": structure.model,
     "estimates": structure.estimates,
     "status": state.status,

@@ -3,15 +3,18 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from stockbook.assessments.continuous.data import years_of
 from stockbook.inference.continuous.problem import Observed, Problem
 from stockbook.report.blocks import Block, Equation, Figure, Paragraph
 from stockbook.report.common import estimate_table, prior_table
-from stockbook.report.drawing import named, panel_height, panels, wrapped, year_axis
+from stockbook.report.drawing import MANY_YEARS, marker_size, named, panel_height, panels, wrapped, year_axis
 from stockbook.report.reading import data_notes
 from stockbook.report.style import BLUE, GREY
+from stockbook.report.tables import Field, table
 from stockbook.report.view import View
+from stockbook.report.yearly import data_table as yearly_data
 from stockbook.text import label, say
 
 GROWTH = {
@@ -35,9 +38,16 @@ def data(view: View) -> list[Block]:
         for axes, one in zip(panels(figure, len(series), columns, sharex=True), series):
             name, length = named(one.role, prepared.units[one.name]), one.end - one.start
             if one.role == "index":
-                axes.plot(one.start, one.value, "o-", color=BLUE)
+                axes.plot(one.start, one.value, "o-", color=BLUE, ms=marker_size(len(one.start)))
             else:
-                axes.bar(one.start, one.value / length, length * (0.85 if yearly else 1), align="edge", color=GREY)
+                axes.bar(
+                    one.start,
+                    one.value / length,
+                    length * (0.85 if yearly and len(length) < MANY_YEARS else 1),
+                    align="edge",
+                    color=GREY,
+                    linewidth=0,
+                )
                 name = name if yearly else say("continuous.rate", name=name)
             axes.set(title=wrapped(title_of(one.name, one.role), 40), ylabel=wrapped(name, 24), ylim=(0, None))
             axes.tick_params(labelbottom=True)
@@ -49,6 +59,26 @@ def data(view: View) -> list[Block]:
     caption += [say("report.source", source=source.rstrip("."))] if source else []
     alt = say("continuous.data_alt", **span)
     return [Figure("data", " ".join(caption), alt, draw, panel_height(len(series), columns)), *data_notes(view)]
+
+
+def data_table(view: View) -> list[Block]:
+    """Where a series has several values in a year, each is listed with its own time."""
+    prepared = view.scenario.data
+    series: tuple[Observed, ...] = prepared.problem.series
+    spans = [one.end - one.start for one in series if one.role != "index"]
+    if all(np.allclose(span, 1) for span in spans) and all(
+        len(set(one.start // 1)) == len(one.start) for one in series
+    ):
+        return yearly_data(view)
+    rows = [
+        {"series": title_of(one.name, one.role), "start": start, "end": end if end > start else None, "value": value}
+        | {"unit": prepared.units[one.name]}
+        for one in series
+        for start, end, value in zip(one.start, one.end, one.value)
+    ]
+    times = [Field(name, "fine", header=say(f"sheet.time_{name}")) for name in ("start", "end")]
+    fields = [Field("series", "text"), *times, Field("value", "given"), Field("unit", "unit")]
+    return [table("data", say("sheet.timed_caption"), pd.DataFrame(rows), fields)]
 
 
 def model(view: View) -> list[Block]:

@@ -9,7 +9,7 @@ import pandas as pd
 from stockbook.advice.checks import REJECTED
 from stockbook.assessments.data_limited.suitability import CATCH_METHODS, LENGTH_METHODS
 from stockbook.report.blocks import Block, Figure, Heading, Paragraph
-from stockbook.report.common import estimate_table
+from stockbook.report.common import estimate_table, priors_in_tonnes
 from stockbook.report.drawing import band, floats, legend, log_axis, named, panels, year_axis
 from stockbook.report.style import BLUE, GREEN, GREY, INK, ORANGE
 from stockbook.report.tables import Field, table
@@ -62,7 +62,7 @@ def _sections(view: View, family: tuple[str, ...], figure: Any) -> list[Block]:
             table(
                 f"{stem}-priors",
                 say("limited.assumed_caption", method=label(method)),
-                view.rows("priors", method=method),
+                priors_in_tonnes(view.rows("priors", method=method)),
                 fields,
             ),
         ]

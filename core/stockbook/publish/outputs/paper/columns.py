@@ -21,6 +21,7 @@ from stockbook.publish.outputs.paper.pieces import (
 
 LARGEST, SMALLEST = 9.0, 7.0  # sizes of type
 PADDING = 1.0  # on the two sides of a cell together, in ems
+HEADER_LINES = 2.2  # over which a header may spread, if there is no room for one
 LONGEST_WORD = 18  # one longer than this, such as a checksum, may be broken
 
 
@@ -29,7 +30,9 @@ def tables(caption: Caption | None, rows: list[list[Cell]], header_rows: int) ->
     count = _place(rows)
     if not count:
         return [caption] if caption else []
-    least, most = _needs(rows, header_rows, count)
+    least, most = _needs(rows, header_rows, count, 1)
+    if sum(most) * LARGEST > FULL_WIDTH:
+        least, most = _needs(rows, header_rows, count, HEADER_LINES)
     if sum(least) * SMALLEST <= FULL_WIDTH:
         return [_fitted(caption, rows, header_rows, least, most)]
     if any(cell.columns > 1 for row in rows for cell in row):
@@ -76,7 +79,9 @@ def _ems(text: str) -> float:
     return sum(map(width, text))
 
 
-def _needs(rows: list[list[Cell]], header_rows: int, count: int) -> tuple[list[float], list[float]]:
+def _needs(
+    rows: list[list[Cell]], header_rows: int, count: int, header_lines: float
+) -> tuple[list[float], list[float]]:
     """The width of each column in ems: with every line broken that can be, and with none."""
     least, most = [1.0] * count, [1.0] * count
     for number, row in enumerate(rows):
@@ -94,9 +99,9 @@ def _needs(rows: list[list[Cell]], header_rows: int, count: int) -> tuple[list[f
             words = [word[:LONGEST_WORD] for line in lines for word in re.split(r"[ \u2e80-\ud7ff]", line)]
             narrow = max(map(_ems, words), default=0)
             wide = max(*map(_ems, lines), *whole, 0)
-            if heading:  # a header may take three lines, and a short entry such as an interval should take one
-                wide = max(narrow, wide / 2.4)
-            elif wide < 9 and not re.search(r"[^\W\d]{3}", "".join(lines)):
+            if heading:
+                wide = max(narrow, wide / header_lines)
+            elif wide < 12 and not re.search(r"[^\W\d]{3}", "".join(lines)):  # such as an interval
                 narrow = wide
             for column in range(cell.column, cell.column + cell.columns):
                 least[column] = max(least[column], weight * max(narrow, min(wide / 5, 9)))
@@ -110,7 +115,7 @@ def _fitted(
     size = max(SMALLEST, min(LARGEST, int(2 * FULL_WIDTH / sum(least)) / 2))
     room = FULL_WIDTH / size
     if sum(most) <= room:
-        widths = [width * min(1.25, room / sum(most)) for width in most]
+        widths = [width * min(1.15, room / sum(most)) for width in most]
     else:
         widths, wanting = list(least), sorted(range(len(least)), key=lambda i: most[i] - least[i])
         # Those that want little get all of it, and the rest share what is left by the root of what they want.

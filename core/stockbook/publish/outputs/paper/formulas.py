@@ -21,6 +21,7 @@ _GROUPS = ("mrow", "mfenced", "msqrt", "menclose", "mphantom", "mtable", "mtr", 
 _ALIGNED = r"(?:align|aligned|flalign|split|eqnarray)\*?"
 _STACKED = r"(?:gather|gathered|multline)\*?"
 _MATRICES = {"pmatrix": "()", "bmatrix": "[]", "Bmatrix": (r"\{", r"\}"), "vmatrix": "||", "Vmatrix": (r"\|", r"\|")}
+_SIGNS = {"sim": "∼", "cdot": "⋅"}  # the converter gives look-alikes, which get no space round them
 _ENVIRONMENTS = {"align*", "matrix", "smallmatrix", "array", "cases"}
 
 
@@ -52,6 +53,7 @@ def _prepared(tex: str) -> str:
         tex = tex.replace(rf"\end{{{name}}}", rf"\end{{matrix}}\right{right} ")
     if unknown := set(re.findall(r"\\begin\{(.*?)\}", tex)) - _ENVIRONMENTS:
         raise UnprintableError(f"has the environment {min(unknown)}, which print does not know")
+    tex = re.sub(r"\\(sim|cdot)(?![A-Za-z])", lambda sign: _SIGNS[sign[1]], tex)
     return re.sub(r"\\tag\{", r"\\qquad\\tag{", tex)
 
 
