@@ -68,7 +68,8 @@ def yearly(view: View) -> list[Block]:
 
 
 def _estimates(name: str, series: dict[str, pd.DataFrame], chances: pd.DataFrame, of: str) -> Block:
-    columns, fields = {}, [Field("year", "year")]
+    columns: dict[str, pd.Series] = {}
+    fields = [Field("year", "year")]
     for quantity, rows in series.items():
         unit = rows["unit"].iloc[0]
         columns |= {quantity: rows["estimate"], f"{quantity}_lower": rows["lower"], f"{quantity}_upper": rows["upper"]}
