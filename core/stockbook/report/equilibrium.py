@@ -16,6 +16,7 @@ from stockbook.report.tables import INTERVAL, Field, table
 from stockbook.report.view import Part, View
 from stockbook.text import label, say
 from stockbook.wording import word
+from stockbook.wording.phrases import sentences as joined
 
 
 def _covariate(view: View) -> tuple[str, str]:
@@ -221,9 +222,10 @@ def dynamic(view: View) -> list[Block]:
     child = view.child(DYNAMIC)
     if child.rows("summary").empty:
         return []
+    role = "leads" if child.summary["headline"] else "aside"
     found: list[Block] = [
         Heading(say("equilibrium.dynamic_heading")),
-        Paragraph(say("equilibrium.dynamic_intro")),
+        Paragraph(joined(say("equilibrium.dynamic_intro"), say(f"equilibrium.dynamic_{role}"))),
     ]
     found += [] if child.summary["headline"] else [common.advice(child)[-1]]
     parts = [population.PARTS[name] for name in ("model", "covariate", "status", "kobe", "estimates")] + [common.checks]

@@ -71,7 +71,8 @@ def _readable(given: AssessmentSettings) -> dict[str, tuple[tuple[str, ...], str
 def _rows(settings: list[tuple[tuple[str, ...], str]]) -> list[list[str]]:
     """Group, setting and value. A group is named on its first row alone."""
     rows, last = [], None
-    for names, text in sorted(settings, key=lambda setting: len(setting[0]) > 1):
+    order = list(dict.fromkeys(names[:depth] for names, _ in settings for depth in range(len(names))))
+    for names, text in sorted(settings, key=lambda setting: order.index(setting[0][:-1])):
         group = say("settings._between").join(names[:-1]) or say("settings._general")
         rows.append(["" if group == last else group, names[-1], text])
         last = group

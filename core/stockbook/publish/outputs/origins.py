@@ -66,6 +66,8 @@ def faults(warnings: str, source: Path, book: str, origins: Mapping[str, list[Pa
     found = [before.strip()] if before.strip() else []
     for file, line, words in zip(parts[::3], parts[1::3], parts[2::3]):
         message = re.sub(r" \[[\w.]+\]$", "", " ".join(words.strip().split("\n\n")[0].split()))
+        if "No footnote definitions found for label: 'footcite-" in message:  # they are added after MyST has looked
+            continue
         file = (file or "").replace("\\", "/")
         passages = origins.get(re.sub(r"(\.md|\.ipynb|\.rst)+$", "", file))
         if passages:

@@ -34,6 +34,7 @@ from stockbook.text import say
 
 _MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
 _ONLINE_EXTENSIONS = ("sphinx_thebe", "sphinx_comments", "sphinx.ext.intersphinx", "sphinx_jupyterbook_latex")
+_HARMLESS = ("myst.strikethrough", "design.card_legacy")  # warnings of syntax that every output shows
 _NUMBERED = {"figure": "figure", "table": "table", "code-block": "listing", "section": "section"}
 
 
@@ -149,7 +150,7 @@ def _settings(staged: Staged, config: dict[str, Any]) -> dict[str, Any]:
     # Of the forms that a cell's output has, print takes the one that the site takes.
     overrides = list(settings.get("nb_mime_priority_overrides", []))
     overrides += [(PrintBuilder.name, form, rank) for rank, form in enumerate(get_mime_priority("html", overrides))]
-    settings = {"nb_render_markdown_format": "myst"} | settings
+    settings = {"nb_render_markdown_format": "myst", "myst_dmath_double_inline": True} | settings
     return {key: value for key, value in settings.items() if not key.startswith(("comments_", "latex_"))} | {
         "project": config["title"],
         "html_title": config["title"],
@@ -166,7 +167,7 @@ def _settings(staged: Staged, config: dict[str, Any]) -> dict[str, Any]:
         "smartquotes": False,
         "numfig_format": {kind: say(f"book.{name}", number="%s") for kind, name in _NUMBERED.items()},
         "nb_mime_priority_overrides": overrides,
-        "suppress_warnings": [*settings.get("suppress_warnings", []), "myst.strikethrough"],  # print has it too
+        "suppress_warnings": [*settings.get("suppress_warnings", []), *_HARMLESS],
         "stockbook_labels": staged.labels,
         "stockbook_offered": staged.offered,
     }

@@ -53,7 +53,7 @@ log = logging.getLogger(__name__)
 PAGE = "page:"  # the scheme of a link to another page
 TECHNICAL, PAGE_BREAK, BY_NAME = "technical-part", "page-break", "by-name"
 
-_TRANSPARENT = {"document", "inline", "pending_xref", "download_reference", "PassthroughTextElement", "generated"}
+_TRANSPARENT = {"document", "pending_xref", "download_reference", "PassthroughTextElement", "generated"}
 _TRANSPARENT |= {"definition_list", "definition_list_item", "field_list", "field", "glossary", "hlist", "hlistcol"}
 _TRANSPARENT |= {"compound", "legend", "target", "problematic", "manpage", "acronym"}
 _SILENT = {"comment", "substitution_definition", "index", "meta", "toctree", "system_message", "footnote"}
@@ -103,7 +103,7 @@ class PageReader:
         if align := _classed(node, "text-", ("left", "center", "right")):
             look = replace(look, align=align)
         try:
-            if name in _TRANSPARENT or name in _MARKS:
+            if name in _TRANSPARENT or name in _MARKS or isinstance(node, nodes.inline):
                 return [
                     *self.anchors(node),
                     *self.children(node, look.marked(_MARKS[name]) if name in _MARKS else look),

@@ -276,6 +276,7 @@ class BodyWriter:
             w("tblStyle", val=self.file.styles["ResultsTable"]),
             w("tblW", w=sum(widths), type="dxa"),
             w("tblInd", w=round(setting.indent * TWIPS), type="dxa"),
+            w("tblLayout", type="fixed"),  # or a checksum would push the table off the page
             w("tblLook", val="0420" if table.header_rows else "0400"),
         )
         return [*caption, w("tbl", properties, w("tblGrid", *(w("gridCol", w=width) for width in widths)), *rows)]
