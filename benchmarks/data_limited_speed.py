@@ -40,22 +40,27 @@ def whole_methods(folder):
         inputs = inputs_of(file_for(Case(REFERENCE / name), folder, method, {}, life_history=life))
         rows.append({"case": name, "seconds": timed(METHODS[method], inputs, rng)[1]})
     common.print_table(rows)
-    rows = []
+
+
+def against_peers(folder):
+    """At each peer's settings: its convention, its one start for LIME, and its 2,000 draws for LBRA."""
+    rng, rows = np.random.default_rng(1), []
     for case in (
         Case(path.parent) for path in sorted(REFERENCE.glob("l[bi]*/case.json")) if "forward" not in str(path)
     ):
         method = case.method.lower()
-        if method != "lbra":
-            seconds = timed(METHODS[method], inputs_of(getattr(length_checks, f"{method}_file")(case, folder)), rng)[1]
-            peer = case.json.get("peer_cpu_seconds_long_run", case.json["peer_cpu_seconds"])
-            rows.append(
-                {
-                    "case": case.folder.name,
-                    "seconds": seconds,
-                    "peer's recorded seconds": float(peer),
-                    "peer over ours": peer / seconds,
-                }
-            )
+        options = {"starts": 1} if method == "lime" else {}
+        inputs = inputs_of(getattr(length_checks, f"{method}_file")(case, folder, **options))
+        seconds = timed(METHODS[method], inputs, rng)[1]
+        peer = float(case.json.get("peer_cpu_seconds_long_run", case.json["peer_cpu_seconds"]))
+        rows.append(
+            {
+                "case": case.folder.name,
+                "seconds": seconds,
+                "peer's recorded seconds": peer,
+                "peer over ours": peer / seconds,
+            }
+        )
     common.print_table(rows)
 
 
@@ -103,4 +108,5 @@ def kernels(folder):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name, np.errstate(all="ignore"):
         whole_methods(name)
+        against_peers(name)
         kernels(name)

@@ -34,7 +34,7 @@ def automatic(model):
         selected = data.length_at_age @ jax.nn.sigmoid(np.log(19) * (data.lengths - half) / rise)
         survival = jnp.exp(-data.M - F[:, None] * selected)
         first = jnp.exp(rho[0]) * jnp.cumprod(jnp.append(1.0, survival[0, :-1]))
-        first = first.at[-1].divide(1 - survival[0, data.plus_age])
+        first = first.at[-1].divide(1 - survival[0, -2])
 
         def year(numbers, inputs):
             left = numbers * inputs[0]
@@ -42,7 +42,7 @@ def automatic(model):
             return numbers, numbers
 
         caught = jnp.vstack([first, jax.lax.scan(year, first, (survival[:-1], rho[1:]))[1]]) * selected
-        p = (caught @ data.length_at_age / caught.sum(axis=1, keepdims=True))[data.cell_year, data.cell_bin]
+        p = (caught @ data.length_at_age / caught.sum(axis=1, keepdims=True))[data.cell_year, data.cell_class]
         n, x = data.sample_size, theta * data.sample_size[data.cell_year] * p
         density = (gammaln(data.cell_count + x) - gammaln(x)).sum() + (
             gammaln(theta * n) - gammaln(n + theta * n)

@@ -1,29 +1,130 @@
-"""The full simulation test of the nine data-limited methods: three lives by three histories of fishing.
+"""The data-limited methods on simulated stocks, with lives and seeds that played no part in their design.
 
 python benchmarks/simulation_study.py [REPLICATES]
 """
 
 import sys
+from dataclasses import replace
+from itertools import product
 
 import common
 
 import pandas as pd
 
-import stockbook
-from helpers import ROOT
-from stockbook.assessments.data_limited.simulation import simulation_rows
+from stockbook.assessments.data_limited import trial
+from stockbook.assessments.data_limited.conclusions import conclude
+from stockbook.assessments.data_limited.inputs import Finding
+from stockbook.assessments.data_limited.methods import apply, usable
+from stockbook.assessments.data_limited.settings import CATCH_METHODS, LENGTH_METHODS, LifeHistory, Uncertainty
+from stockbook.assessments.data_limited.skill import ranked, skills
+from stockbook.models.operating import FISHING, Life
 from stockbook.text import label
 
-if __name__ == "__main__":
-    plan = {"replicates": int(sys.argv[1]) if sys.argv[1:] else 6, "lives": ["short", "medium", "long"]}
-    inputs = stockbook.load(ROOT / "parameters" / "data-limited.yml").base.data
-    found = simulation_rows(inputs.changing(simulation=type(inputs.settings.simulation)(**plan)))
-    table = {}
-    for row in found:
-        cell = f"{100 * row['bias']:+.0f} ±{100 * row['bias_se']:.0f}" if row["failures"] < 1 else "failed"
-        table.setdefault(row["method"], {"method": label(row["method"])})[f"{row['life']}, {row['fishing']}"] = cell
-    common.print_table(list(table.values()))
-    means = pd.DataFrame(found).groupby("method", sort=False)[["error", "coverage", "failures"]].mean()
+SEED, TARGET = 2027, 0.4
+LIVES = {
+    "M 1.1, M/k 1.7": Life(Linf=22, k=0.65, M=1.1, L50=13.5, L95=16),
+    "M 0.35, M/k 2.2": Life(Linf=110, k=0.16, M=0.35, L50=55, L95=67),
+    "M 0.16, M/k 0.6": Life(Linf=48, k=0.25, M=0.16, L50=34, L95=39),
+    "M 0.08, M/k 1.3": Life(Linf=130, k=0.06, M=0.08, L50=78, L95=92),
+}
+DESIGNS = {"one sample": "one_sample", "eight years and catches": "lengths_catch"}
+HALVED = Uncertainty(Linf=0.035, M_k=0.145, L50=0.04)
+# Each changes the task, and then the life history that the methods are given.
+TRIALS = {
+    "errors half as large, and stated": ({"error": 0.5}, lambda life: life.model_copy(update={"uncertainty": HALVED})),
+    "errors 1.5 times as large": ({"error": 1.5}, lambda life: life),
+    "selectivity halves by Linf": ({"dome": 0.5}, lambda life: life),
+    "no life history, so LBB leads": ({"methods": ("lbb",)}, lambda life: LifeHistory()),
+}
+NO_DATA = Finding(
+    estimates=[guess := {"quantity": "SPR", "estimate": 0.4, "lower": 0.05, "upper": 0.95}], headline=guess
+)
+
+
+def outcomes(task, every, life_history=lambda life: life):
+    """The lead's outcome, and with `every` each method's. The lead is the first by skill that gives an answer."""
+    inputs, truth, rng = trial.simulated(task)
+    inputs = inputs.changing(life_history=life_history(inputs.life))
+    rows, led = [trial.outcome("guess", NO_DATA, truth, TARGET) | {"row": "guess"}], False
+    for method in ranked(skills(inputs, task.methods), task.methods):
+        if led and not every:
+            break
+        found = apply(method, inputs, rng)
+        row = trial.outcome(method, found, truth, TARGET)
+        rows += [row | {"row": method}] if every else []
+        if not led and usable(found) and method in LENGTH_METHODS:
+            status, led = conclude(method, found, inputs).status, True
+            poor = truth[status.quantity] < status.reference
+            rows.append(row | {"row": "lead", "cut_if_poor" if poor else "cut_if_sound": status.probably_below})
+    if not led:  # which counts as a miss
+        rows.append({"row": "lead", "failures": True, "coverage": False, "clear_right": False, "clear_wrong": False})
+    return [row | {"life": task.life_name, "fishing": task.fishing} for row in rows]
+
+
+def tasks(design, methods, replicates):
+    for (name, life), fishing, number in product(LIVES.items(), FISHING, range(replicates)):
+        yield trial.Replicate(name, life, fishing, number, SEED, methods, trial.DESIGNS[design])
+
+
+def figures(rows):
+    def mean(column, form):
+        values = rows[column].dropna().astype(float) if column in rows else []
+        return format(values.mean(), form) if len(values) else ""
+
+    return {
+        "median bias": f"{rows['bias'].median():+.0%}",
+        "interval holds the truth": mean("coverage", ".1%"),
+        "mean width": mean("width", ".2f"),
+        "clear and right": mean("clear_right", ".0%"),
+        "clear and wrong": mean("clear_wrong", ".1%"),
+        "no answer": mean("failures", ".1%"),
+        "score": mean("score", ".2f"),
+        "cut, if below": mean("cut_if_poor", ".0%"),
+        "cut, if above": mean("cut_if_sound", ".0%"),
+    }
+
+
+def cell(rows):
+    coverage, width, right = (rows[name].astype(float).mean() for name in ("coverage", "width", "clear_right"))
+    return f"{coverage:.0%}, {width:.2f}, {right:.0%}"
+
+
+def main(replicates):
+    found = []
+    for name, design in DESIGNS.items():
+        every = design == "lengths_catch"
+        methods = LENGTH_METHODS + CATCH_METHODS if every else LENGTH_METHODS
+        found += [row | {"data": name} for task in tasks(design, methods, replicates) for row in outcomes(task, every)]
+    table = pd.DataFrame(found)
+    lead = table[table["row"] == "lead"]
     common.print_table(
-        [{"method": label(name)} | {k: f"{v:.0%}" for k, v in row.items()} for name, row in means.iterrows()]
+        [{"data": name} | figures(rows) for name, rows in lead.groupby("data", sort=False)]
+        + [
+            {"data": "both"} | figures(lead),
+            {"data": "none: 0.4 (0.05 to 0.95)"} | figures(table[table["row"] == "guess"]),
+        ]
     )
+    common.print_table(
+        [
+            {"data": data, "life": life}
+            | {fishing: cell(rows) for fishing, rows in group.groupby("fishing", sort=False)}
+            for (data, life), group in lead.groupby(["data", "life"], sort=False)
+        ]
+    )
+    common.print_table(
+        [
+            {"method": label(method), "led": int((lead["method"] == method).sum())}
+            | figures(table[table["row"] == method])
+            for method in LENGTH_METHODS + CATCH_METHODS
+        ]
+    )
+    rows = []
+    for name, (changes, life_history) in TRIALS.items():
+        changed = (replace(task, **changes) for task in tasks("lengths", LENGTH_METHODS, max(replicates // 5, 1)))
+        trials = pd.DataFrame([row for task in changed for row in outcomes(task, False, life_history)])
+        rows.append({"trial": name} | figures(trials[trials["row"] == "lead"]))
+    common.print_table(rows)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else 50)

@@ -29,8 +29,8 @@ life_history:
 truth: {MSY: 2, SPR: 0.196, B_K: 0.155}
 
 simulation:
-  replicates: 3
-  lives: [own]   # the full study is [short, medium, long]
+  replicates: 2   # with 16 or more, this test chooses the lead method
+  lives: [own]   # or short, medium and long
 
 scenarios:
   flying-squid:

@@ -9,19 +9,18 @@ from scipy import stats
 
 import stockbook
 from helpers import ROOT, estimate, one, rows, simulate, write_yaml
-from stockbook.assessments.data_limited import lime, simulation
+from stockbook.assessments.data_limited import lime, simulation, trial
+from stockbook.assessments.data_limited.settings import CATCH_METHODS
 from stockbook.inputs.files import DataFiles
 from stockbook.inputs.lengths import LengthFile
 from stockbook.models import age_structured, operating, stock_reduction
 from stockbook.models.lbra import Cohort
 from stockbook.models.lime import joint, linear_forms
-from stockbook.rounding import number
 
 LIFE = operating.Life(Linf=70, k=0.12, M=0.18, L50=40, L95=47)
 STOCK = operating.simulate_fishery(LIFE, "heavy", np.random.default_rng(1))
-KNOWN = simulation.known_life_history(LIFE, STOCK.truth["Fmsy"])
+KNOWN = trial.known_life_history(LIFE, STOCK.truth["Fmsy"])
 YEARS = 1950 + np.arange(operating.YEARS)
-NO_ERROR = dict.fromkeys(["Linf", "M_k", "L50", "length_cv", "recruitment", "fishing", "within_haul"], 0)
 CATCH = {"file": "c.csv", "catch": {"column": "catch", "unit": "t"}}
 LENGTHS = {"lengths": {"file": "l.csv", "layout": "wide", "unit": "cm", "bins": "midpoints"}}
 
@@ -36,6 +35,7 @@ def file_for(folder, methods, catch=STOCK.catch, counts=STOCK.counts, scale=1, d
         "methods": methods,
         "data": data,
         "life_history": KNOWN,
+        "as_of": 1990,
     }
     return write_yaml(folder / "d.yml", values | keys)
 
@@ -149,12 +149,11 @@ def test_short_and_rising_catches_are_named(tmp_path):
     assert {"catch_years", "catch_peaked"} <= set(failed["check"])
 
 
-@pytest.mark.parametrize(
-    ("data", "years", "preferred"), [(CATCH, 10, "sss"), (LENGTHS, 1, "lbspr"), (LENGTHS, 10, "lime")]
-)
-def test_the_chooser_prefers(tmp_path, data, years, preferred):
-    result = run(tmp_path, ["dcac" if data is CATCH else "lbra"], counts=STOCK.counts[-years:], data=data)
-    assert one(result, "chooser", preferred=True)["method"] == preferred
+@pytest.mark.parametrize(("data", "method"), [(CATCH, "dcac"), (CATCH | LENGTHS, "lbra")])
+def test_the_chooser_prefers_one_method_and_one_of_lengths_where_there_are_any(tmp_path, data, method):
+    preferred = one(run(tmp_path, [method], data=data), "chooser", preferred=True)
+    assert (preferred["method"] in CATCH_METHODS) == (data is CATCH)
+    assert "did best on simulated stocks" in preferred["reason"]
 
 
 def steady_lengths(method, F):
@@ -202,25 +201,8 @@ def test_lbspr_and_the_operating_model_agree_when_recruitment_is_steady(tmp_path
     assert latest(result, "SPR")["estimate"] == pytest.approx(stock.truth["SPR"], abs=0.05)
 
 
-def test_life_history_error_widens_spr(tmp_path):
-    exact, loose = (
-        latest(
-            run(
-                tmp_path,
-                ["lbspr"],
-                counts=STOCK.counts[-2:],
-                life_history=KNOWN | {"uncertainty": NO_ERROR | {"Linf": sd}},
-            ),
-            "SPR",
-        )
-        for sd in (0, 0.08)
-    )
-    assert loose["estimate"] == exact["estimate"]
-    assert loose["upper"] - loose["lower"] > 2 * (exact["upper"] - exact["lower"])
-
-
 def test_lime_s_derivatives_and_its_laplace_integral(tmp_path):
-    path = file_for(tmp_path, ["lime"], counts=STOCK.counts[-3:], lime={"steepness": 0.6})
+    path = file_for(tmp_path, ["lime"], counts=STOCK.counts[-3:], lime={"steepness": 0.6, "convention": "package"})
     model = lime.build(stockbook.load(path).base.data)[0]
     size = len(model.rho)
     fixed = np.log([0.3, 0.25, 0.35, 36, 8, 0.5, 0.2, 40, 1])
@@ -231,7 +213,7 @@ def test_lime_s_derivatives_and_its_laplace_integral(tmp_path):
         return joint(model.data, fixed, forms, rho, gradient, hessian) + model.constant
 
     proposal = stats.multivariate_t(
-        model.rho, np.linalg.inv(model.hessian + np.tril(model.hessian, -1).T), df=30, seed=1
+        model.rho, np.linalg.inv(model.hessian + np.tril(model.hessian, -1).T), df=8, seed=1
     )
     weights = [np.exp(laplace - nll(rho) - proposal.logpdf(rho)) for rho in proposal.rvs(3000)]
     assert np.mean(weights) == pytest.approx(1, rel=0.05)
@@ -331,15 +313,6 @@ def test_the_simulation_test_is_the_same_in_place_and_through_the_executor(tmp_p
     pd.testing.assert_frame_equal(stockbook.run(path).tables["simulation"], in_place)
     assert (in_place["error"] >= in_place["bias"].abs() - 1e-12).all()
     assert (in_place["bias_se"] > 0).all()
-
-
-@pytest.mark.parametrize("method", ["cmsy", "catch_msy"])
-def test_a_depleted_stock_is_advised_from_its_last_catch_and_not_from_msy(tmp_path, method):
-    result = run(tmp_path, [method], **{method: {"end": [0.02, 0.12]}})
-    row, catch = one(result, "summary"), rows(result, "data", role="catch")["value"].iloc[-1]
-    assert catch > row["MSY"] * row["B_Bmsy"]
-    assert row["advice"] == f"Reduce catch from {number(catch)} t"
-    assert np.isnan(row["advice_value"])
 
 
 def test_fixed_inputs_give_no_interval_and_dcac_stops_at_the_depletion_year(tmp_path):

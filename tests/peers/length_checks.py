@@ -65,13 +65,13 @@ def compare_lbspr(case, folder):
         assert column(result, f"{ours}_smoothed") == pytest.approx(expected["smoothed_peer"][theirs], abs=allowed), ours
 
 
-def lime_file(case, folder):
+def lime_file(case, folder, **options):
     s, series = case.settings, case.folder / "series.csv"
     life = {key: s[key] for key in ("Linf", "t0", "M", "weight_a", "weight_b", "L50", "L95")} | {
         "k": s["K"],
         "length_cv": s["cv_length"],
     }
-    options = {"composition": s["composition"].replace("_", "-"), "steepness": s["steepness"], "convention": "package"}
+    options |= {"composition": s["composition"].replace("_", "-"), "steepness": s["steepness"], "convention": "package"}
     options |= {"F_sd": s["sigma_F"], "catch_sd": s["sigma_C"], "index_sd": s["sigma_I"]}
     data = (
         {"file": str(series), "catch": {"column": "catch", "unit": "t"}, "index": {"column": "index"}}
@@ -192,8 +192,8 @@ def compare_lbb(case, folder):
         assert ratio == pytest.approx(yearly["B_over_B0"][t], abs=tolerance["B_over_B0_given_peer_medians_abs"]), year
 
 
-def compare_lbra(case, folder):
-    s, peer, recipe, tolerance = case.settings, case.expected["peer"], case.expected["recipe_not_peer"], case.tolerance
+def lbra_file(case, folder, draws=None, **keys):
+    s = case.settings
     life = {
         "length_unit": "mm",
         "Linf": s["Linf"],
@@ -203,10 +203,13 @@ def compare_lbra(case, folder):
         "L50": s["L_mature"],
         "weight_b": s["weight_b"],
     }
-    options = {"full_selection": s["Lc"], "plus_group": s["plus_group"], "draws": 20_000, "convention": "package"}
-    result = stockbook.run(
-        file_for(case, folder, "lbra", options, life, scenarios={"paper": {"lbra": {"plus_group": False}}})
-    )
+    options = {"full_selection": s["Lc"], "plus_group": s["plus_group"], "convention": "package"}
+    return file_for(case, folder, "lbra", options | {"draws": draws or s["bootstrap_replicates"]}, life, **keys)
+
+
+def compare_lbra(case, folder):
+    peer, recipe, tolerance = case.expected["peer"], case.expected["recipe_not_peer"], case.tolerance
+    result = stockbook.run(lbra_file(case, folder, 20_000, scenarios={"paper": {"lbra": {"plus_group": False}}}))
     assert column(result, "Z") == pytest.approx(peer["Z_truncated"], rel=tolerance["Z_rel"])
     assert column(result, "F") == pytest.approx(peer["F"], abs=tolerance["F_abs"])
     assert column(result, "SPR") == pytest.approx(peer["SPR"], abs=tolerance["SPR_abs"])

@@ -97,6 +97,5 @@ class Lengths:
         kept = (lower <= self.midpoints) & (self.midpoints <= upper)
         midpoints, half = self.midpoints[kept], self.width / 2
         fish = tuple(year[(midpoints[0] - half <= year) & (year < midpoints[-1] + half)] for year in self.fish)
-        return replace(
-            self, midpoints=midpoints, counts=self.counts[:, kept], supplied=self.supplied[:, kept], fish=fish
-        )
+        counts, supplied, measured = self.counts[:, kept], self.supplied[:, kept], self.as_measured[:, kept].sum(axis=1)
+        return replace(self, midpoints=midpoints, counts=counts, supplied=supplied, fish=fish, measured=measured)

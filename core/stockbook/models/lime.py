@@ -294,6 +294,35 @@ def joint(data: LimeData, fixed: Array, forms: Array, rho: Array, gradient: Arra
 
 
 @kernel
+def information(data: LimeData, fixed: Array, forms: Array, rho: Array, hessian: Array) -> None:
+    """Fills the lower triangle of `hessian` (T, T) with the Gauss-Newton form of `joint`'s: the sum of w g g'.
+
+    g is the gradient in rho of a cell's ln p, of a ln catch or ln index, or of a deviation. w is the cell's count, or
+    one over the variance. The exact Hessian can be singular where two year classes explain the same fish, and its
+    ln det then draws the search to a false optimum. This form cannot be.
+    """
+    years, R, theta = rho.size, np.exp(rho), math.exp(fixed[THETA])
+    shares, g = forms * R, np.zeros((1, years))
+    sums = shares.sum(axis=1)
+    hessian[:] = 0.0
+    for i in range(data.cell_year.size):
+        t, k = data.cell_year[i], 4 * years + i
+        for c in range(t + 1):
+            g[0, c] = shares[k, c] / sums[k] - shares[4 * t + SAMPLED, c] / sums[4 * t + SAMPLED]
+        _add_outer(hessian, data.cell_count[i] * (theta / (1.0 + theta) if data.dirichlet else 1.0), g, 0, t + 1)
+    for t in range(years):
+        if not math.isnan(data.log_catch[t]):
+            _add_outer(hessian, 1.0 / (data.sigma_C * sums[4 * t + CATCH]) ** 2, shares, 4 * t + CATCH, t + 1)
+        if not math.isnan(data.log_index[t]):
+            _add_outer(hessian, 1.0 / (data.sigma_I * sums[4 * t + TOTAL]) ** 2, shares, 4 * t + TOTAL, t + 1)
+        k, a = 4 * (t - 1) + SPAWNING, data.unfished * (1.0 - data.steepness)
+        for c in range(t):
+            g[0, c] = -a / (a + sums[k] * (5.0 * data.steepness - 1.0)) * shares[k, c] / sums[k]
+        g[0, t] = 1.0
+        _add_outer(hessian, math.exp(-2.0 * fixed[SIGMA_R]), g, 0, t + 1)
+
+
+@kernel
 def _solve(hessian: Array, ridge: float, gradient: Array, step: Array) -> float:
     """Solves (H + ridge) step = gradient by Cholesky, and returns half of ln det; NaN if that is not positive
     definite.
@@ -324,7 +353,7 @@ def marginal(data: LimeData, fixed: Array, rho: Array, hessian: Array) -> float:
     """The Laplace approximation, less the multinomial coefficients: joint + ln det(H) / 2 - T ln(2 pi) / 2.
 
     Moves `rho` (T,) to its mode by Newton's method, and leaves H in the lower triangle of `hessian` (T, T).
-    Infinite if no mode is found.
+    H is the exact Hessian for the package, and otherwise the `information`. Infinite if no mode is found.
     """
     forms, gradient, step = linear_forms(data, fixed), np.zeros(rho.size), np.zeros(rho.size)
     value = joint(data, fixed, forms, rho, gradient, hessian)
@@ -339,6 +368,9 @@ def marginal(data: LimeData, fixed: Array, rho: Array, hessian: Array) -> float:
         for t in range(rho.size):
             longest = max(longest, abs(step[t]))
         if longest < 1e-10 and ridge == 0.0:
+            if not data.package:
+                information(data, fixed, forms, rho, hessian)
+                half_log = _solve(hessian, 0.0, gradient, step)
             return value + half_log - rho.size * LOG_ROOT
         reach, moved, before = min(1.0, 1.0 / longest), 0.0, value
         for _ in range(25):

@@ -1,15 +1,21 @@
 """One scenario of a data-limited assessment: every method asked for, and one headline."""
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 
 from stockbook.advice.checks import check
+from stockbook.advice.conclusion import Conclusion
+from stockbook.assessments.data_limited.advising import advise
+from stockbook.assessments.data_limited.choosing import by_skill, choose
 from stockbook.assessments.data_limited.conclusions import MethodStatus, conclude
 from stockbook.assessments.data_limited.inputs import Finding, Inputs, mortality_estimates
 from stockbook.assessments.data_limited.methods import apply, depletion_sensitivity, usable
+from stockbook.assessments.data_limited.settings import CATCH_METHODS
 from stockbook.assessments.data_limited.simulation import simulation_rows
-from stockbook.assessments.data_limited.suitability import CATCH_METHODS, choose
+from stockbook.assessments.data_limited.skill import skills
+from stockbook.assessments.data_limited.trial import scored
 from stockbook.assessments.loading import Scenario
 from stockbook.assessments.result import RECORD, Output, check_rows
 from stockbook.assessments.series import data_rows
@@ -25,8 +31,10 @@ def run(scenario: Scenario, out: Output) -> None:
     for method in sorted(settings.methods, key=lambda method: method != "lbb"):
         log.info("  %s", method)
         findings[method] = _apply(method, inputs, findings, scenario)
+    simulation = simulation_rows(inputs) if settings.simulation.replicates else []
+    order = by_skill(inputs, findings, simulation)
+    lead = settings.lead if settings.lead in order else (order or settings.methods)[0]
     conclusions = {method: conclude(method, findings[method], inputs) for method in settings.methods}
-    lead = next((method for method in settings.methods if usable(findings[method])), settings.methods[0])
     states = [c.status for c in conclusions.values() if isinstance(c.status, MethodStatus)]
     if len(states) > 1:
         poor = [quantity(state.method) for state in states if state.poor]
@@ -34,34 +42,37 @@ def run(scenario: Scenario, out: Output) -> None:
         conclusions[lead] = conclusions[lead].with_checks(
             check("methods_agree", agree, len(poor) / len(states), poor=poor, count=len(states))
         )
+    out.add("chooser", [{RECORD: choice} for choice in choose(inputs, simulation)])
+    scores = skills(inputs, order, simulation)
+    out.add("skill", [{"method": m, "quantity": scored(m), "lead": m == lead} | scores[m] for m in order])
     out.add("estimates", [])
     for method in settings.methods:
-        found, tag = findings[method], {"method": method}
-        tables = {
-            "estimates": found.estimates,
-            "priors": found.assumed,
-            "checks": check_rows(conclusions[method].checks),
-            **found.tables,
-        }
-        answer = (
-            {key: found.headline.get(key) for key in ("quantity", "estimate", "lower", "upper")}
-            if usable(found)
-            else {}
-        )
-        tables["methods"] = [
-            {RECORD: conclusions[method]} | answer | {"unit": found.headline.get("unit", ""), "lead": method == lead}
-        ]
-        if method in CATCH_METHODS and usable(found):
-            tables["depletion_sensitivity"] = depletion_sensitivity(
-                method, inputs, scenario.generator(f"{method} sensitivity")
-            )
-        for name, rows in tables.items():
-            out.add(name, [tag | row for row in rows])
-        if found.draws:
-            out.child(method).keep_draws(found.draws)
-    out.add("summary", [{RECORD: conclusions[lead]}])
-    if settings.simulation.replicates:
-        out.add("simulation", simulation_rows(inputs))
+        _tabulate(method, findings[method], conclusions[method], method == lead, scenario, out)
+    summary = conclusions[lead]
+    if inputs.basis:
+        by_catch = next((findings[m] for m in (lead, *order) if m in order and m in CATCH_METHODS), None)
+        advice = advise(inputs, summary, by_catch, out)
+        summary = replace(summary, year=summary.year or int(inputs.years[-1]), advice=advice, unit=inputs.unit)
+    out.add("summary", [{RECORD: summary}])
+    out.add("simulation", simulation)
+
+
+def _tabulate(method: str, found: Finding, conclusion: Conclusion, lead: bool, scenario: Scenario, out: Output) -> None:
+    answer = {key: found.headline.get(key) for key in ("quantity", "estimate", "lower", "upper") if usable(found)}
+    tables = {
+        "estimates": found.estimates,
+        "priors": found.assumed,
+        "checks": check_rows(conclusion.checks),
+        **found.tables,
+        "methods": [{RECORD: conclusion} | answer | {"unit": found.headline.get("unit", ""), "lead": lead}],
+    }
+    if method in CATCH_METHODS and usable(found):
+        rng = scenario.generator(f"{method} sensitivity")
+        tables["depletion_sensitivity"] = depletion_sensitivity(method, scenario.data, rng)
+    for name, rows in tables.items():
+        out.add(name, [{"method": method} | row for row in rows])
+    if found.draws:
+        out.child(method).keep_draws(found.draws)
 
 
 def _apply(method: str, inputs: Inputs, findings: dict[str, Finding], scenario: Scenario) -> Finding:
@@ -92,5 +103,4 @@ def _describe_inputs(inputs: Inputs, out: Output) -> None:
         if lengths.plus_group is None:
             unit = inputs.life.length_unit
             out.add("data", data_rows(quantity("mean_length"), "sample", unit, lengths.years, means))
-    out.add("chooser", [{RECORD: choice} for choice in choose(inputs)])
     out.add("mortality", [{"estimator": name, "M": value} for name, value in mortality_estimates(inputs.life).items()])

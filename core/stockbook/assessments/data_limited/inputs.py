@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from stockbook.advice.basis import Basis
 from stockbook.advice.checks import Check
 from stockbook.advice.estimates import Row
+from stockbook.advice.rules.settings import Rule
 from stockbook.arrays import Array
 from stockbook.assessments.data_limited.settings import DataLimitedSettings, LifeHistory
 from stockbook.assessments.priors import assumption_row, prior_term
@@ -19,6 +21,7 @@ from stockbook.models.life_history import ESTIMATORS
 from stockbook.records import Term, Unit
 
 DEFAULT_ESTIMATOR = "hamel-cope-age"
+OLDEST_DATA, USUAL_OLDEST_DATA = (2, 5), 3  # in years
 
 
 def mortality_estimates(life: LifeHistory) -> dict[str, float]:
@@ -37,6 +40,9 @@ class Inputs:
     lengths: Lengths | None = None
     thorough: bool = True  # false where only the headline is wanted
     length_checks: list[Check] = field(default_factory=list)  # that the samples failed
+    today: int | None = None  # the year in which the assessment is made; None for a simulated stock
+    basis: Basis | None = None  # for the catch advice, where there are catches
+    rule: Rule | None = None
 
     @property
     def life(self) -> Any:
@@ -73,6 +79,19 @@ class Inputs:
         if self.life.M_k or not (self.life.k and self.M_prior):
             return self.life.M_k
         return self.M / self.life.k
+
+    @property
+    def last_year(self) -> int:
+        """Of any data."""
+        return int(max([*self.years[-1:], *(self.lengths.years[-1:] if self.lengths else [])]))
+
+    def too_old(self, last_year: int, year: int | None = None) -> bool:
+        """Whether data that end in `last_year` cannot describe the stock in `year`, which by default is today.
+
+        After 1/M years most of the fish that they saw are dead. That is kept within OLDEST_DATA.
+        """
+        reach = np.clip(round(1 + 1 / self.M), *OLDEST_DATA) if self.M_prior else USUAL_OLDEST_DATA
+        return bool((year or self.today or last_year) - last_year > reach)
 
     def changing(self, **settings: Any) -> "Inputs":
         return replace(self, settings=self.settings.model_copy(update=settings), thorough=False)

@@ -8,7 +8,8 @@ from stockbook.advice.checks import check, rejected
 from stockbook.advice.estimates import Row
 from stockbook.assessments.data_limited import catch_msy, cmsy, lbb, lbra, lbspr, lime, reduction, sss
 from stockbook.assessments.data_limited.inputs import Finding, Inputs
-from stockbook.assessments.data_limited.suitability import LENGTH_METHODS, suitability
+from stockbook.assessments.data_limited.settings import LENGTH_METHODS
+from stockbook.assessments.data_limited.suitability import suitability
 from stockbook.errors import NoSupportError
 
 METHODS: dict[str, Callable[[Inputs, np.random.Generator], Finding]] = {

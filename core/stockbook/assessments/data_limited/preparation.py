@@ -1,16 +1,20 @@
 """Reads a data-limited assessment's data, and checks that each method has what it needs."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from stockbook.advice.checks import Check
+from stockbook.assessments.data_limited.advising import with_rule
 from stockbook.assessments.data_limited.inputs import Inputs
 from stockbook.assessments.data_limited.screening import screen
-from stockbook.assessments.data_limited.settings import DataLimitedSettings, LifeHistory
-from stockbook.assessments.data_limited.suitability import CATCH_METHODS, LENGTH_METHODS, missing
+from stockbook.assessments.data_limited.settings import CATCH_METHODS, LENGTH_METHODS, DataLimitedSettings, LifeHistory
+from stockbook.assessments.data_limited.suitability import missing
 from stockbook.errors import SettingError
 from stockbook.inference.priors import Distribution, median
 from stockbook.inputs.files import DataFiles
 from stockbook.inputs.length_samples import Lengths
+from stockbook.inputs.today import current_year
 from stockbook.models.life_history import ESTIMATORS
 
 MOST_LIME_YEARS = 100
@@ -58,7 +62,24 @@ def prepare(settings: DataLimitedSettings, files: DataFiles) -> Inputs:
         raise SettingError("simulation.lives", "'own' needs Linf, k, M, L50 and L95. Add them, or name other lives.")
     if settings.truth and not data.simulated:
         raise SettingError("truth", "only simulated data have a known truth. Remove it, or set data.simulated.")
+    if settings.lead and settings.lead not in settings.methods:
+        raise SettingError("lead", f"{settings.lead} is not among the methods. Add it to them, or remove this.")
+    inputs = _dated(inputs, files)
+    if len(inputs.catch):
+        return with_rule(inputs, files)
+    if "advice" in settings.model_fields_set:
+        raise SettingError("advice", "a catch limit needs catches. Add data.catch, or remove this.")
     return inputs
+
+
+def _dated(inputs: Inputs, files: DataFiles) -> Inputs:
+    """A simulated stock has no today but the year after its data."""
+    settings, following = inputs.settings, inputs.last_year + 1
+    if settings.as_of and settings.as_of < inputs.last_year:
+        raise SettingError("as_of", f"the data run to {inputs.last_year}. Set data.last_year too, or a later year.")
+    today = settings.as_of or (following if settings.simulated else max(current_year(files), following))
+    files.taken.append(f"as of {today}".encode())  # so that a cached result does not outlive its year
+    return replace(inputs, today=today)
 
 
 def _check_length_unit(lengths: Lengths, life: LifeHistory) -> None:

@@ -30,7 +30,7 @@ def screen(samples: Lengths, file: LengthFile, life: LifeHistory, as_read: bool)
         return samples, found
     samples, strays = _without_strays(samples, life)
     samples, pile = _with_open_end(samples, life.length_unit)
-    return samples, [*found, *strays, *pile, *_heaping(samples, life.length_unit)]
+    return samples, [*found, *strays, *pile, *_heaping(samples, life.length_unit), *_holes(samples, life.length_unit)]
 
 
 def _length_type(file: LengthFile, life: LifeHistory) -> list[Check]:
@@ -97,9 +97,8 @@ def _without_strays(samples: Lengths, life: LifeHistory) -> tuple[Lengths, list[
     if not total[stray].any():
         return samples, []
     too_many = total[stray].sum() > 5 * MOST_STRAYS * total.sum() or not counts[:, ~stray].any(axis=1).all()
-    shown = samples.midpoints[stray & (total > 0)][:5]
-    details = {"lengths": [f"{length:g}" for length in shown], "unit": life.length_unit}
-    found = check("stray_lengths", False, total[stray].sum(), rejects=too_many, **details)
+    shown = [f"{length:g}" for length in samples.midpoints[stray & (total > 0)][:5]]
+    found = check("stray_lengths", False, total[stray].sum(), rejects=too_many, lengths=shown, unit=life.length_unit)
     return samples if too_many else samples.between(lower, upper), [found]
 
 
@@ -120,6 +119,16 @@ def _with_open_end(samples: Lengths, unit: str) -> tuple[Lengths, list[Check]]:
         return samples, []
     edge, share, year = min(piles)
     return samples.merged(edge, math.inf), [check("last_class", False, share, length=edge, year=year, unit=unit)]
+
+
+def _holes(samples: Lengths, unit: str) -> list[Check]:
+    """An empty class between two well-filled ones is a count that went missing."""
+    counts = samples.as_measured
+    hole = (counts[:, 1:-1] == 0) & (np.minimum(counts[:, :-2], counts[:, 2:]) >= 2 * WELL_FILLED)
+    if not hole.any():
+        return []
+    t, j = np.argwhere(hole)[-1]
+    return [check("empty_class", False, samples.midpoints[j + 1], year=int(samples.years[t]), unit=unit)]
 
 
 def _heaping(samples: Lengths, unit: str) -> list[Check]:

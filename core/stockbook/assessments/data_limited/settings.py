@@ -4,6 +4,8 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from stockbook.advice.rules.settings import Rule, RuleOrName
+from stockbook.advice.settings import RuleSettings
 from stockbook.arrays import Array
 from stockbook.assessments.data_limited import options
 from stockbook.assessments.settings import AssessmentSettings
@@ -18,6 +20,9 @@ from stockbook.inputs.series import Catch, Column, Role, YearlyFile, read_series
 from stockbook.models.life_history import ESTIMATORS
 
 Method = Literal["catch_msy", "cmsy", "dcac", "dbsra", "sss", "lbspr", "lime", "lbb", "lbra"]
+CATCH_METHODS = ("catch_msy", "cmsy", "dcac", "dbsra", "sss")
+LENGTH_METHODS = ("lbspr", "lime", "lbb", "lbra")
+DEFAULT_DEPLETION = Beta(mean=0.4, sd=0.1, lower=0.01, upper=0.99)
 EstimatorName: Any = Literal[tuple(ESTIMATORS)]
 Age = Annotated[float, Field(gt=0, le=300)]
 
@@ -28,7 +33,7 @@ class LimitedData(YearlyFile):
     catch: Catch | None = None
     """The total catch of each year."""
     index: Column | None = None
-    """An abundance index, which only LIME uses."""
+    """An abundance index, for LIME and for the catch advice."""
     lengths: LengthFile | None = None
     """Length samples from the catch."""
 
@@ -128,7 +133,7 @@ class Simulation(Settings):
     """Simulated stocks for each life and each history of fishing. 0 skips the test."""
     lives: Annotated[list[Literal["own", "short", "medium", "long"]], Field(min_length=1), Distinct] = ["own"]
     """own is this file's life history."""
-    fishing: Annotated[list[Literal["light", "heavy", "rebuilding"]], Field(min_length=1), Distinct] = [
+    fishing: Annotated[list[Literal["light", "heavy", "rebuilding", "rising"]], Field(min_length=1), Distinct] = [
         "light",
         "heavy",
         "rebuilding",
@@ -136,21 +141,34 @@ class Simulation(Settings):
     """The histories of fishing."""
 
 
+class LimitedAdvice(RuleSettings):
+    rule: RuleOrName = Rule(name="fallback")
+    """A rule that needs no fit. By default rfb or chr where there are lengths and an index, and else the fallback."""
+
+
 class DataLimitedSettings(AssessmentSettings):
     model: Literal["data-limited"]
     """The kind of assessment."""
     methods: Annotated[list[Method], Field(min_length=1), Distinct]
-    """The methods to run. The first that is not rejected gives the headline."""
+    """The methods to run."""
+    lead: Method | None = None
+    """The method that gives the headline. By default the one that did best on simulated stocks like this one."""
     data: LimitedData
     """Catches, lengths or both."""
     life_history: LifeHistory = LifeHistory()
     """What is known of the species. The chapter says which methods that allows."""
-    depletion: Prior = Beta(mean=0.4, sd=0.1, lower=0.01, upper=0.99)
-    """Biomass over unfished biomass, for DCAC, DB-SRA and SSS. By default beta with mean 0.4 and sd 0.1."""
+    depletion: Prior = DEFAULT_DEPLETION
+    """Biomass over unfished biomass, for DCAC, DB-SRA and SSS. By default beta with mean 0.4 and sd 0.1, and
+    then they give no status.
+    """
     depletion_year: Year | None = None
     """The year that it speaks of. By default the last catch year; at most the year after."""
     SPR_target: Share = 0.4
     """A lower spawning potential ratio is overfishing."""
+    advice: LimitedAdvice = LimitedAdvice()
+    """The rule that gives the catch advice, where there are catches."""
+    as_of: Year | None = None
+    """The year that the data must be recent enough for. By default the book's season, or else this year."""
     catch_msy: options.CatchMsyOptions = options.CatchMsyOptions()
     """Catch-MSY."""
     cmsy: options.CmsyOptions = options.CmsyOptions()
@@ -172,7 +190,7 @@ class DataLimitedSettings(AssessmentSettings):
     truth: dict[Literal["MSY", "SPR", "B_K", "B_Bmsy"], Positive] | None = None
     """For simulated data: the true values, to set beside the estimates."""
     simulation: Simulation = Simulation()
-    """A test of the methods on simulated stocks."""
+    """A test of the methods on simulated stocks. With 48 or more of the life 'own', it chooses the lead method."""
 
     def idle_keys(self) -> set[str]:
         return set(get_args(Method)) - set(self.methods)

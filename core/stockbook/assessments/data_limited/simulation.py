@@ -1,87 +1,36 @@
-"""The simulation test: each method, at its default priors, on stocks whose truth is known."""
+"""The simulation test of a parameter file: its methods, on stocks with its kinds of data and a known truth."""
 
 import logging
 import math
-import zlib
-from dataclasses import dataclass
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from stockbook.advice.estimates import Row
 from stockbook.assessments.data_limited.inputs import Inputs
-from stockbook.assessments.data_limited.methods import METHODS
-from stockbook.assessments.data_limited.settings import DataLimitedSettings
-from stockbook.assessments.data_limited.suitability import CATCH_METHODS
-from stockbook.errors import BuildError, NoSupportError
+from stockbook.assessments.data_limited.trial import Design, Replicate, run_replicate, scored
+from stockbook.errors import BuildError
 from stockbook.executor import run_all
-from stockbook.inputs.length_samples import Lengths
 from stockbook.models import operating
 
 log = logging.getLogger("stockbook")
 # Starting worker processes costs more than a few replicates do.
 MOST_RUN_IN_PLACE = 12
-_LIGHTER = {
-    "catch_msy": {"draws": 20_000},
-    "cmsy": {"draws": 2000},
-    "dcac": {"draws": 5000},
-    "dbsra": {"draws": 500},
-    "sss": {"draws": 200},
-    "lime": {"starts": 1},
-    "lbb": {"effective_size": 400},
-    "lbra": {"draws": 500},
-}
+MOST_FISH = 5000  # in a year's sample; more add nothing to what the hauls hold
+SHARES = ("coverage", "failures", "clear_right", "clear_wrong")
+MEASURES = ("bias", "error", "coverage", "failures", "width", "score", "clear_right", "clear_wrong")
 
 
-@dataclass(frozen=True)
-class Replicate:
-    life_name: str
-    life: operating.Life
-    fishing: str
-    number: int
-    seed: int
-    methods: tuple[str, ...]
-
-
-def known_life_history(life: operating.Life, Fmsy: float) -> dict[str, object]:
-    """What an analyst who knew the species well would write."""
-    resilience = ["very low", "low", "medium", "high"][int(np.searchsorted([0.07, 0.3, 0.75], 1.4 * Fmsy))]
-    known = {name: float(value) for name, value in vars(life).items()}
-    known |= {"max_age": 5.4 / life.M, "age_at_maturity": -math.log(1 - life.L50 / life.Linf) / life.k, "t0": 0.0}
-    return {**known, "M": {"dist": "lognormal", "median": life.M, "sdlog": 0.31}, "resilience": resilience}
-
-
-def scored(method: str) -> str:
-    return "MSY" if method in CATCH_METHODS else "B_K" if method == "lbb" else "SPR"
-
-
-def run_replicate(task: Replicate) -> list[Row]:
-    rng = np.random.default_rng([task.seed, zlib.crc32(f"{task.life_name}/{task.fishing}".encode()), task.number])
-    stock = operating.simulate_fishery(task.life, task.fishing, rng)
-    described = {"format": 1, "title": "simulated", "model": "data-limited", "methods": list(task.methods), "data": {}}
-    settings = DataLimitedSettings.model_validate(
-        described | _LIGHTER | {"life_history": known_life_history(task.life, stock.truth["Fmsy"])}
-    )
-    # The first year is before 1960, so CMSY's rule rightly takes the stock to start lightly fished.
-    years = 1950 + np.arange(operating.YEARS)
-    lengths = Lengths(years[-operating.SAMPLED_YEARS :], stock.lengths, stock.counts, np.ones(stock.counts.shape, bool))
-    inputs, rows = Inputs(settings, years, stock.catch, None, lengths, thorough=False), []
-    for method in task.methods:
-        try:
-            with threadpool_limits(1):
-                found = METHODS[method](inputs, rng)
-            failed = any(c.rejects and not c.passed for c in found.checks)
-            row = {} if failed else found.latest(scored(method)) or found.headline
-        except NoSupportError:
-            row = {}
-        truth = stock.truth[scored(method)]
-        covered = row.get("lower", math.nan) <= truth <= row.get("upper", math.nan)
-        rows.append({"method": method, "error": row["estimate"] / truth - 1 if row else None, "covered": covered})
-    return rows
+def design_of(inputs: Inputs) -> Design:
+    catch, index, samples = len(inputs.catch) > 0, inputs.index is not None, inputs.lengths
+    if samples is None:
+        return Design(0, catch=catch, index=index)
+    fish = int(np.clip(np.median(samples.sizes), 30, MOST_FISH))
+    hauls = Design.hauls if samples.hauls is None else int(np.median(samples.hauls))
+    return Design(min(len(samples.years), operating.SAMPLED_YEARS), fish, min(hauls, fish), catch, index)
 
 
 def simulation_rows(inputs: Inputs) -> list[Row]:
-    """Bias, error, coverage and failure rate for each method, life and fishing, each with its standard error."""
+    """MEASURES for each method, life and fishing, each with its standard error."""
     settings, plan, own = inputs.settings, inputs.settings.simulation, inputs.life
     lives = {
         name: operating.LIVES.get(name) or operating.Life(own.Linf, own.k, inputs.M, own.L50, own.L95)
@@ -89,7 +38,7 @@ def simulation_rows(inputs: Inputs) -> list[Row]:
     }
     cells = [(name, fishing) for name in lives for fishing in plan.fishing]
     tasks = [
-        Replicate(name, lives[name], fishing, n, settings.seed, tuple(settings.methods))
+        Replicate(name, lives[name], fishing, n, settings.seed, tuple(settings.methods), design_of(inputs))
         for name, fishing in cells
         for n in range(plan.replicates)
     ]
@@ -107,24 +56,19 @@ def simulation_rows(inputs: Inputs) -> list[Row]:
     for position, method in enumerate(settings.methods):
         for name, fishing in cells:
             results = [outcomes[task][position] for task in tasks if (task.life_name, task.fishing) == (name, fishing)]
-            fitted = [result for result in results if result["error"] is not None]
-            scores = {
-                "bias": [result["error"] for result in fitted],
-                "error": [abs(result["error"]) for result in fitted],
-                "coverage": [result["covered"] for result in fitted],
-                "failures": [result["error"] is None for result in results],
-            }
-            row: Row = {
-                "method": method,
-                "quantity": scored(method),
-                "life": name,
-                "fishing": fishing,
-                "replicates": len(results),
-            }
-            for score, values in scores.items():
-                row[score], row[f"{score}_se"] = _mean_and_error(values, score in ("coverage", "failures"))
-            rows.append(row)
+            rows.append(
+                {"method": method, "quantity": scored(method), "life": name, "fishing": fishing} | summarised(results)
+            )
     return rows
+
+
+def summarised(results: list[Row]) -> Row:
+    """The mean of each of MEASURES over the outcomes that have it, and its standard error."""
+    row: Row = {"replicates": len(results)}
+    for name in MEASURES:
+        values = [result[name] for result in results if name in result]
+        row[name], row[f"{name}_se"] = _mean_and_error(values, name in SHARES)
+    return row
 
 
 def _mean_and_error(values: list[float], share: bool) -> tuple[float, float]:

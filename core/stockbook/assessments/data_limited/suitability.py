@@ -1,7 +1,4 @@
-"""Which methods the data and the life history allow, which to prefer, and whether one suits the stock."""
-
-from dataclasses import dataclass, replace
-from typing import Literal
+"""What each method needs, and the checks on whether it suits the stock."""
 
 import numpy as np
 
@@ -10,11 +7,9 @@ from stockbook.advice.slips import slip_checks
 from stockbook.assessments.data_limited.inputs import Inputs
 from stockbook.assessments.data_limited.lime import GROWTH_PER_STEP, steps_in_year
 from stockbook.assessments.data_limited.screening import length_below
+from stockbook.assessments.data_limited.settings import CATCH_METHODS, LENGTH_METHODS
 from stockbook.inference.priors import median
-from stockbook.records import Record
 
-CATCH_METHODS = ("catch_msy", "cmsy", "dcac", "dbsra", "sss")
-LENGTH_METHODS = ("lbspr", "lime", "lbb", "lbra")
 LONG_LIVED_M = 0.2
 SHORT_LIVED_M = 1.0
 FEWEST_CATCH_YEARS = 10
@@ -104,46 +99,3 @@ def _mortality_check(name: str, M: float, limit: float) -> Check:
 def viable(count: int, tried: int) -> Check:
     enough = min(FEWEST_VIABLE, tried)
     return check("viable", count >= enough, 1 - count / tried, rejects=count < min(10, tried), count=count, tried=tried)
-
-
-@dataclass(frozen=True)
-class Choice(Record):
-    method: str
-    applies: Literal["yes", "doubtful", "no"]
-    lacking: list[str]  # the keys that it still needs
-    doubts: list[Check]
-    preferred_by: str = ""  # the rule that prefers it, if any
-
-
-def choose(inputs: Inputs) -> list[Choice]:
-    """One for each of the nine methods, after the guidance of the review by Shi and co-authors."""
-    rows = {}
-    for method in (*CATCH_METHODS, *LENGTH_METHODS):
-        lacking = missing(method, inputs)
-        doubts = (
-            []
-            if lacking
-            else [
-                c for c in suitability(method, inputs) if not c.passed and c.name not in ("catch_only", "length_only")
-            ]
-        )
-        if lacking or any(c.rejects for c in doubts):
-            rows[method] = Choice(method, "no", lacking, doubts)
-        else:
-            rows[method] = Choice(method, "doubtful" if doubts else "yes", lacking, doubts)
-    usable = {method for method, row in rows.items() if row.applies != "no"}
-    several_years = inputs.lengths is not None and len(inputs.lengths.years) >= 3
-    rules = [
-        ("very_long_lived", ["sss", "lbspr"], (inputs.life.max_age or 0) > 60),
-        ("catch_and_lengths", ["lime"], several_years and len(inputs.catch) > 0),
-        ("several_years", ["lime"], several_years),
-        ("one_sample", ["lbspr"], True),
-        ("catch_alone", ["sss"], True),
-        *(("what_remains", [method], True) for method in ("lbb", "dbsra", "cmsy", "catch_msy", "dcac", "lbra")),
-    ]
-    for rule, methods, holds in rules:
-        if holds and usable & set(methods):
-            for method in usable & set(methods):
-                rows[method] = replace(rows[method], preferred_by=rule)
-            break
-    return list(rows.values())

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.advice.checks import REJECTED
-from stockbook.assessments.data_limited.suitability import CATCH_METHODS, LENGTH_METHODS
+from stockbook.assessments.data_limited.settings import CATCH_METHODS, LENGTH_METHODS
 from stockbook.report.blocks import Block, Figure, Heading, Paragraph
 from stockbook.report.common import estimate_table, priors_in_tonnes
 from stockbook.report.drawing import band, floats, legend, log_axis, named, panels, year_axis
@@ -16,6 +16,7 @@ from stockbook.report.tables import Field, table
 from stockbook.report.view import View
 from stockbook.text import label, say
 from stockbook.text.years import year_label
+from stockbook.wording.phrases import sentences
 
 MOST_POINTS = 1200
 FITS_SHOWN = 3
@@ -43,13 +44,12 @@ def _sections(view: View, family: tuple[str, ...], figure: Any) -> list[Block]:
             found.append(Paragraph(row["verdict_text"]))
             continue
         share = view.row("checks", method=method, check="viable").get("finding", "")
-        found.append(
-            Paragraph(
-                " ".join(filter(None, [row["status_text"], row["advice_text"] * (family is CATCH_METHODS), share]))
-            )
-        )
+        figure_text = row["advice_text"] if family is CATCH_METHODS else ""
+        found.append(Paragraph(sentences(row["status_text"], figure_text, share)))
         found.append(replace(figure(view, method), name=stem))
         last = rows.drop_duplicates("quantity", keep="last")
+        if family is CATCH_METHODS and row.get("B_Bmsy") is None:  # these only repeat the default depletion
+            last = last[~last["quantity"].isin(["B_Bmsy", "B_K", "F_Fmsy"])]
         shown = estimate_table(
             view,
             last[~last["quantity"].str.contains(_HIDDEN)],
@@ -72,6 +72,7 @@ def _sections(view: View, family: tuple[str, ...], figure: Any) -> list[Block]:
 def _catch_figure(view: View, method: str) -> Figure:
     draws = {name: values.ravel() for name, values in view.child(method).draws.items()}
     head, status = view.row("methods", method=method), view.series("B_Bmsy", method=method)
+    status = status.iloc[:0] if head.get("B_Bmsy") is None else status
     moved, unit = view.rows("depletion_sensitivity", method=method), head["unit"]
     moved = moved[moved["estimate"].notna()]
 

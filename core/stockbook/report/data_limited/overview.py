@@ -7,8 +7,9 @@ import pandas as pd
 from stockbook.advice.checks import REJECTED
 from stockbook.assessments.data_limited.inputs import DEFAULT_ESTIMATOR
 from stockbook.assessments.data_limited.methods import METHODS
-from stockbook.assessments.data_limited.simulation import scored
+from stockbook.assessments.data_limited.trial import scored
 from stockbook.report.blocks import Block, Figure, Paragraph
+from stockbook.report.data_limited import lead
 from stockbook.report.drawing import forest, named, panels
 from stockbook.report.style import RED
 from stockbook.report.tables import INTERVAL, Field, table
@@ -26,9 +27,10 @@ def methods(view: View) -> list[Block]:
         Field("unit", "unit"),
         Field("status", "text"),
         Field("verdict", "text"),
+        Field("lead", "yes", header=label("leads")),
     ]
     rows = rows.assign(unit=rows["unit"].where(rows["verdict"] != REJECTED, ""))
-    return [table("methods", say("limited.methods_caption"), rows, fields)]
+    return [table("methods", say("limited.methods_caption"), rows, fields), *lead.budget(view)]
 
 
 def checks(view: View) -> list[Block]:
@@ -54,7 +56,8 @@ def chooser(view: View) -> list[Block]:
             say("limited.chooser_caption"),
             rows,
             [Field("method", "label"), Field("applies", "text"), Field("reason", "text")],
-        )
+        ),
+        *lead.skill(view),
     ]
 
 

@@ -11,8 +11,10 @@ data:
   simulated: true   # remove this line when the data are your own
   catch: {column: catch, unit: t}   # remove `catch` and `file` if there are only lengths
   lengths: {file: data/STOCK-lengths.csv, layout: wide, unit: cm, bins: midpoints}   # or layout: long, or fish
+  # Within `lengths`, add `hauls: 25` if you know them, and `measured: 400` if the counts are raised to the catch.
 
-# Any of catch_msy, cmsy, dcac, dbsra, sss, lbspr, lime, lbb and lbra. The first gives the headline.
+# Any of catch_msy, cmsy, dcac, dbsra, sss, lbspr, lime, lbb and lbra.
+# The one that did best on simulated stocks like this one gives the headline.
 methods: [lbspr, cmsy, dbsra]
 
 # Give what you know. The chapter says which methods that allows.
@@ -26,8 +28,8 @@ life_history:
   L50: 40
   L95: 47
   age_at_maturity: 7
-  uncertainty: {Linf: 0.05, M_k: 0.15}   # log sd, carried into LBSPR's intervals
+  # uncertainty: {Linf: 0.04, M_k: 0.2}   # log sd. Narrow the defaults only on a study of this stock
 
-depletion: {dist: beta, mean: 0.4, sd: 0.1}   # biomass now over unfished, for dcac, dbsra and sss
+# depletion: {dist: beta, mean: 0.3, sd: 0.1}   # biomass now over unfished, if known, for dcac, dbsra and sss
 
 # cmsy: {start: [0.5, 0.9], end: [0.2, 0.6]}   # each method has its own settings
