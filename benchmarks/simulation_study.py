@@ -20,12 +20,12 @@ from stockbook.assessments.data_limited.skill import ranked, skills
 from stockbook.models.operating import FISHING, Life
 from stockbook.text import label
 
-SEED, TARGET = 2027, 0.4
+SEED, TARGET = 4051, 0.4
 LIVES = {
-    "M 1.1, M/k 1.7": Life(Linf=22, k=0.65, M=1.1, L50=13.5, L95=16),
-    "M 0.35, M/k 2.2": Life(Linf=110, k=0.16, M=0.35, L50=55, L95=67),
-    "M 0.16, M/k 0.6": Life(Linf=48, k=0.25, M=0.16, L50=34, L95=39),
-    "M 0.08, M/k 1.3": Life(Linf=130, k=0.06, M=0.08, L50=78, L95=92),
+    "M 1.2, M/k 1.6": Life(Linf=19, k=0.75, M=1.2, L50=11.5, L95=13.5),
+    "M 0.42, M/k 2.3": Life(Linf=95, k=0.18, M=0.42, L50=46, L95=56),
+    "M 0.21, M/k 0.7": Life(Linf=52, k=0.3, M=0.21, L50=37, L95=42),
+    "M 0.08, M/k 1.2": Life(Linf=115, k=0.065, M=0.08, L50=72, L95=84),
 }
 DESIGNS = {"one sample": "one_sample", "eight years and catches": "lengths_catch"}
 HALVED = Uncertainty(Linf=0.035, M_k=0.145, L50=0.04)

@@ -92,9 +92,7 @@ class Lime:
         return cells / cells.sum(axis=1, keepdims=True)
 
     def _start(self, attempt: int, rng: np.random.Generator) -> Array:
-        data, jitter = self.data, rng.normal(0, [0.7, 0.1, 0.3, 0.2, 1])
-        if attempt == 0:
-            jitter[:] = 0.0
+        data, jitter = self.data, rng.normal(0, [0.7, 0.1, 0.3, 0.2, 1]) if attempt else 0.0
         bins = np.bincount(data.bin_class)
         density = np.bincount(data.cell_class, data.cell_count, len(bins)) / bins
         mode = data.lengths[density[data.bin_class].argmax()]

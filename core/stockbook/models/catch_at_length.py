@@ -19,6 +19,7 @@ from stockbook.models.life_history import ogive
 
 AGES = 120  # steps, up to the age that one in a thousand survives to unfished
 BLUR = 0.03  # the CV of length within a group, which joins the groups up
+TREND, TREND_YEARS = 0.5, 15
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,11 @@ def uneven_recruitment(sd: float, rho: float, shape: tuple[int, int], rng: np.ra
 
 
 def drifting_effort(sd: float, shape: tuple[int, int], rng: np.random.Generator) -> Array:
-    """Multiples (n, years) of this year's F, whose logs walk back from 0 with steps of that `sd`."""
+    """Multiples (n, years) of this year's F, whose logs walk back from 0 with steps of that `sd`.
+
+    A fishery also grows or shrinks for years on end, so the last TREND_YEARS steps share a trend, of sd TREND sd.
+    """
     steps = sd * rng.standard_normal(shape)
+    steps[:, : TREND_YEARS + 1] += TREND * sd * rng.standard_normal((shape[0], 1))
     steps[:, 0] = 0.0
     return np.exp(np.cumsum(steps, axis=1))

@@ -24,7 +24,6 @@ FORMATS: dict[str, Callable[[Any], str]] = {
     "ratio": lambda value: f"{value:.2f}".replace("-0.00", "0.00").replace("-", "−"),
     "fine": lambda value: f"{value:.3f}".replace("-", "−"),
     "chance": percent,
-    "share": lambda value: f"{value:.0%}",
     "p": lambda value: "<0.001" if value < 0.001 else f"{value:.3f}",
     "change": lambda value: "0.0%" if abs(value) < 5e-4 else f"{value:+,.{int(abs(value) < 0.1)}%}".replace("-", "−"),
     "text": str,

@@ -67,7 +67,7 @@ class Uncertainty(Settings):
     recruitment: float = Field(0.6, ge=0, le=2)
     """The sd of ln(recruitment). LIME estimates its own."""
     fishing: float = Field(0.15, ge=0, le=0.5)
-    """The sd of the yearly change in ln F, for the methods that take F as steady."""
+    """The sd of the yearly change in ln F, for the methods that take F as steady. A trend has half this sd."""
     within_haul: Share = 0.2
     """The correlation between the lengths of two fish of one haul. 0 counts every fish as independent."""
 
