@@ -31,7 +31,7 @@ def test_a_season_from_start_to_finish(tmp_path):
 
     table.loc[5, "cpue"] *= 1.1
     write_stock(tmp_path / "elsewhere", table, name="cod")
-    write_stock(project / "parameters", name="cod", data=outside, advice={"target_F_risk": 0.1})
+    write_stock(project / "parameters", name="cod", data=outside, advice={"target_F_risk": 0.001})
     assert "never closed" not in command("build", project).stderr
     text = page_text(build, "cod")
     for expected in (

@@ -52,7 +52,8 @@ class Across:
     def _rows_called(self, table: Table, name: str, by: Sequence[str]) -> Table:
         for cells in table.labels.values():
             distinct = list(set(cells))
-            if chosen := {distinct[i] for i in matches(distinct, name)}:
+            bare: list[Cell] = [as_text(cell).rstrip(".") for cell in distinct]
+            if chosen := {distinct[i] for i in matches(bare, name.rstrip("."))}:
                 return table.keep([i for i, cell in enumerate(cells) if cell in chosen])
         # Where every label is spoken for, the numbers have no name in the file, and the user's own will do.
         spoken_for = {table.places[column] for column in (*table.where, *by)}
@@ -159,8 +160,10 @@ def read_across(grid: Grid, top: Top, at: int, sources: Sequence[TableFile], lab
 
 def _year_in(cell: Cell) -> int:
     """0 for a cell that is no year. 2015.5 is a value."""
-    named = years_named(undressed(cell))
-    return named[0] if named and (parse_year(cell) or not meanings(cell)) else 0
+    if meanings(cell):
+        year = parse_year(cell) or parse_year(next(iter(meanings(cell).values()))) or 0
+        return year if 1600 < year < 2200 else 0
+    return next(iter(years_named(undressed(cell))), 0)
 
 
 def _with_later_blocks(wide: Table, years: dict[str, tuple[Cell, str]], corner: dict[str, str]) -> Across:
