@@ -34,7 +34,7 @@ def beside_catdyn(case, folder):
         f"ours, {STARTS} starts, s": seconds,
         "CatDyn, one start, s": fastest,
         "ratio": fastest / seconds,
-        "our worst objective less CatDyn's best": f"{max(fit.objective for fit in fits) - min(reached.values()):.4f}",
+        "our worst objective in 5 searches, less CatDyn's best": f"{max(fit.objective for fit in fits) - min(reached.values()):.4f}",
     }
 
 

@@ -59,6 +59,16 @@ def test_an_untold_pulse_is_found_and_closing_on_the_advised_date_leaves_the_thr
     assert (summary["advice_unit"], summary["year"], summary["verdict"]) == ("t", 2026, "accepted")
 
 
+def test_the_sheet_s_options_are_closing_dates_and_reviewers_get_the_data(assessed):
+    _, figure, options, _ = blocks(assessed, "sheet")
+    assert isinstance(figure, Figure)
+    advised, next_day = options.rows[options.bold[0] : options.bold[0] + 2]
+    assert advised[0] == f"{one(assessed, 'advice')['date']} (advised)"
+    assert float(advised[1].rstrip("%")) <= 5 <= float(next_day[1].rstrip("%"))
+    [data] = blocks(assessed, "data_table")
+    assert [float(row[1].replace(",", "")) for row in data.rows] == pytest.approx(list(SQUID.table["catch"]))
+
+
 def test_a_past_week_s_advice_knows_nothing_later(assessed, tmp_path):
     changed = SQUID.table.assign(catch=SQUID.table["catch"].where(SQUID.table.index < 35, 100))
     other = run(tmp_path, SQUID, changed, pulses={"search": 2}, fit={"history": 1})

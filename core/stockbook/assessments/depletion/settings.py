@@ -155,7 +155,9 @@ class DepletionSettings(AssessmentSettings):
     """For simulated data: the true values, to set beside the estimates. The fit never sees them."""
 
     @model_validator(mode="after")
-    def _truth_is_simulated(self) -> Self:
+    def _applicable(self) -> Self:
         if self.truth and not self.data.simulated:
             raise SettingError("truth", "is known only for simulated data. Remove it.")
+        if self.past_advice:
+            raise SettingError("past_advice", "is for yearly catch limits, and this kind advises a date. Remove it.")
         return self

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
-from stockbook.report.blocks import Block, Figure, Paragraph
+from stockbook.report.blocks import Block, Figure, Paragraph, Table
 from stockbook.report.common import estimate_table
 from stockbook.report.depletion.dates import date_axis, mark_events, place, places, spoken
 from stockbook.report.drawing import band, floats, legend, panels, wrapped
@@ -75,27 +75,36 @@ def closing(view: View) -> list[Block]:
     rows = view.rows("closing")
     if len(rows) < 2:
         return []
-    sized, unit = _sized(view), rows["unit"].iloc[0]
-    risk = "risk" if sized else "risk_at_most"
+    week = 7 // view.scenario.data.season.days
+    stride = week * int(np.ceil(len(rows) / week / MOST_CLOSING_ROWS))
+    shown = closing_table(view, "closing", {*range(0, len(rows), stride), len(rows) - 1})
+    return [_risk_figure(view, rows, _risk_column(view)), shown] if view.settings.advice.threshold else [shown]
+
+
+def _risk_column(view: View) -> str:
+    return "risk" if _sized(view) else "risk_at_most"
+
+
+def closing_table(view: View, name: str, positions: set[int]) -> Table:
+    """Those rows of the table `closing`, and the advised one."""
+    rows, risk = view.rows("closing"), _risk_column(view)
+    unit = rows["unit"].iloc[0]
     fields = [Field("date", "text", header=say("depletion.closing_date"))]
     fields.append(Field(risk, "chance", header=say(f"depletion.{risk}")))
     fields.append(Field("catch", unit=unit, header=say("depletion.catch_until_then")))
-    if sized:
+    if _sized(view):
         fields += [Field("escapement", unit=unit), Field("escapement_", "interval", unit)]
         fields.append(Field("share", "ratio", header=say("depletion.share_of_unfished")))
     else:
         fields.append(Field("escapement_lower", unit=unit, header=say("depletion.at_least")))
         fields.append(Field("share_lower", "ratio", header=say("depletion.share_at_least")))
-    shown = table("closing", say("depletion.closing_caption"), rows, fields)
+    shown = table(name, say("depletion.closing_caption"), rows, fields)
     advised = np.flatnonzero(rows["advised"]).tolist()
     for at in advised:
         shown.rows[at][0] = say("depletion.closing_advised", date=shown.rows[at][0])
-    week = 7 // view.scenario.data.season.days
-    stride = week * int(np.ceil(len(rows) / week / MOST_CLOSING_ROWS))
-    kept = {*range(0, len(rows), stride), *advised, *(at + 1 for at in advised), len(rows) - 1}
-    shown.rows = [row for at, row in enumerate(shown.rows) if at in kept]
-    shown.bold = [sorted(kept).index(at) for at in advised]
-    return [_risk_figure(view, rows, risk), shown] if view.settings.advice.threshold else [shown]
+    kept = [at for at in range(len(rows)) if at in positions or at in advised]
+    shown.rows, shown.bold = [shown.rows[at] for at in kept], [kept.index(at) for at in advised]
+    return shown
 
 
 def _risk_figure(view: View, rows: pd.DataFrame, risk: str) -> Figure:
