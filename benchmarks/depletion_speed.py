@@ -29,12 +29,13 @@ def beside_catdyn(case, folder):
     fits, seconds = searches(Generalised(case, folder).model({}))
     reached = {run["method"]: run["objective"] for run in case.json["peer_runs"] if run["objective"] is not None}
     fastest = min(case.json["peer_cpu_seconds"][method] for method in reached)
+    excess = max(fit.objective for fit in fits) - min(reached.values())
     return {
         "case": case.folder.name.removeprefix("depletion_"),
         f"ours, {STARTS} starts, s": seconds,
         "CatDyn, one start, s": fastest,
         "ratio": fastest / seconds,
-        "our worst objective in 5 searches, less CatDyn's best": f"{max(fit.objective for fit in fits) - min(reached.values()):.4f}",
+        "our worst objective in 5 searches, less CatDyn's best": f"{excess:.4f}",
     }
 
 

@@ -87,6 +87,7 @@ def test_the_bridge_from_last_season(assessed, tmp_path):
     side_by_side = next(
         block for block in blocks(result, "changes", "base") if getattr(block, "name", "") == "old-and-new"
     )
+    assert "%" not in blocks(result, "changes")[1].text
     assert side_by_side.rows[0][0] == "Escapement"
 
 

@@ -57,6 +57,8 @@ def regressions(case, folder):
             "fit": {"history": 0, "effective_size": 200},
         }
         keys["data"] = described(case, folder, table, 1)
+        if season != case.data["season"].min():  # the regressions come even with nothing else to fit, which is quicker
+            keys["priors"] |= dict.fromkeys(["N0", "k", "alpha", "psi"], 1) | {"rho": 0}
         if np.diff(table["step"]).max() > 1:  # the peer passes over a gap in silence
             with pytest.raises(stockbook.InputError, match="there is no catch for"):
                 stockbook.load(case.write(folder, "depletion", **keys))

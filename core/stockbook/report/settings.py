@@ -31,7 +31,8 @@ def _described(value: Any, key: str = "", names: tuple[str, ...] = ()) -> Iterat
     """Each setting's key as `flattened` gives it, the words for each step to it, and its value."""
     if isinstance(value, BaseModel) and not hasattr(value, "dist"):
         for name, own in value:
-            yield from _described(own, f"{key}.{name}", (*names, _name(name)))
+            within = catalogue("settings").get(f"{key.rpartition('.')[2]}_{name}")  # one key may mean two things
+            yield from _described(own, f"{key}.{name}", (*names, within or _name(name)))
     elif isinstance(value, dict):  # whose keys are the user's own names
         for name, own in value.items():
             yield from _described(own, f"{key}.{name}", (*names, str(name)))

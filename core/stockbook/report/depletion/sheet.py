@@ -1,4 +1,4 @@
-"""The advice sheet of a season, whose options are closing dates, and its data as a table."""
+"""The advice sheet of a season, whose options are closing dates; what changed; and its data as a table."""
 
 from dataclasses import replace
 
@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockbook.report.blocks import Block, Figure, PageBreak
+from stockbook.report.changes import changes as shared_changes
 from stockbook.report.common import advice
 from stockbook.report.depletion.outlook import closing_table, escapement
 from stockbook.report.sheet import PAST_YEARS
@@ -32,8 +33,16 @@ def _options(view: View) -> list[Block]:
 
 def _past_advice(view: View) -> list[Block]:
     rows = view.result.tables.get("past_advice", pd.DataFrame()).tail(PAST_YEARS)
-    fields = [Field("year", "year", header=say("depletion.data_to")), Field("status", "text"), Field("advice", "text")]
+    fields = [Field("year", "year", header=say("depletion.data_to")), Field("advice", "text")]
     return [table("past-advice", say("depletion.past_caption"), rows, fields)] if len(rows) else []
+
+
+def changes(view: View) -> list[Block]:
+    """The catch that is still to come depends on the day of the assessment, so two seasons' are not compared."""
+    tables = view.result.tables
+    if "bridge" in tables:
+        tables = tables | {"bridge": tables["bridge"].assign(advice_value=np.nan)}
+    return shared_changes(replace(view, result=replace(view.result, tables=tables)))
 
 
 def data_table(view: View) -> list[Block]:
