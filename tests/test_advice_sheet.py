@@ -8,7 +8,9 @@ import pandas as pd
 import pytest
 
 import stockbook
-from helpers import estimate, one, rows, shipped, simulate, write_stock
+from helpers import ROOT, estimate, one, rows, shipped, simulate, write_stock
+from stockbook.assessments.kinds import KINDS
+from stockbook.publish.document.staging import Page, stage_prose
 from stockbook.report import book
 from stockbook.report.blocks import Box, Figure, PageBreak, Paragraph, Table
 from stockbook.report.parts import blocks, parts_of
@@ -194,3 +196,29 @@ def test_65_years_of_catches_and_many_long_names_stay_legible(tmp_path):
     assert bar.get_window_extent().width * 72 / figure.dpi - bar.get_linewidth() > 2  # points of ink
     assert min(axes.get_window_extent().height for axes in figure.axes) / figure.dpi > 0.9
     assert all(axes.get_title("left").split()[-1] == str(n) for n, axes in enumerate(figure.axes[1:]))
+
+
+USES = [
+    *KINDS,
+    "catch_msy",
+    "cmsy",
+    "dcac",
+    "dbsra",
+    "sss",
+    "lbspr",
+    "lime",
+    "lbb",
+    "lbra",
+    "laplace continuous-production",
+]
+
+
+@pytest.mark.parametrize("used", USES)
+def test_the_methods_page_holds_only_what_is_used_and_no_reference_to_the_rest(tmp_path, used):
+    page = Page("methods", tmp_path, tmp_path, [])
+    stage_prose(page, ROOT / "book" / "methods.md", book.Facts(2026, [], [], [], [], {}, set(used.split()), []))
+    text = (tmp_path / "methods.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"\{eq\}`(.*?)`", text)) <= set(re.findall(r":label: (.*)", text))
+    expected = {"dcac": {"maccall2009"}, "lime": {"rudd2018"}, "surplus-production": {"winker2018"}, "cpue": set()}
+    cited = set(re.findall(r"\{cite:.\}`(.*?)`", text))
+    assert cited == expected[used] if used in expected else len(cited) <= 2

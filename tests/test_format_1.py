@@ -1,5 +1,6 @@
 """What users stored in format 1 must open in every later release. Never edit the files in format_1/."""
 
+import re
 import shutil
 
 import pytest
@@ -10,6 +11,7 @@ from stockbook.assessments.changes import compare
 from stockbook.publish.build import check
 from stockbook.publish.project import Project
 from stockbook.publish.seasons import Season
+from stockbook.report.parts import parts_of
 
 SEASON = ROOT / "tests" / "format_1" / "2026"
 KINDS = ["bioeconomic", "cpue", "data-limited", "equilibrium-production", "metapopulation", "surplus-production"]
@@ -45,3 +47,10 @@ def test_a_parameter_file_still_gives_its_tables_and_its_answer(kind):
     limits = [] if steps is None or kind == "bioeconomic" else list(steps.query("step == 'fractile'")["value"])
     assert (limits or [now["advice_value"]])[0] == pytest.approx(was["advice_value"], rel=0.05, nan_ok=True)
     assert not now["advice_value"] > 1.05 * was["advice_value"]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_part_that_a_chapter_names_is_still_there(kind):
+    named = re.findall(r'show\(result, "(\w+)"', (SEASON / "book" / f"{kind}.md").read_text(encoding="utf-8"))
+    assert named
+    assert set(named) <= set(parts_of(kind))

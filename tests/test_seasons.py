@@ -45,6 +45,8 @@ def test_a_season_from_start_to_finish(tmp_path):
     assert list(bridge.index) == ["closed", "revised", "data", "settings"]
     assert bridge.at["data", "B_Bmsy"] == bridge.at["settings", "B_Bmsy"] != bridge.at["closed", "B_Bmsy"]
     assert bridge.at["settings", "advice_value"] < bridge.at["data", "advice_value"]
+    past = pd.read_csv(build / "results" / "cod" / "past_advice.csv")
+    assert past[["season", "advice_year", "advice"]].values.tolist() == [[season, 2019, bridge.at["closed", "advice"]]]
     assert "History of advice" in page_text(build, "index")
     assert bridge.at["closed", "advice"] in page_text(build, "index")
 

@@ -11,6 +11,7 @@ import pypdfium2
 import pytest
 import yaml
 
+import word
 from helpers import ROOT
 from projects import page_text, pdf_pages
 
@@ -85,7 +86,7 @@ def test_the_pdf_is_whole_vector_and_within_its_margins(shipped_book):
     pages = pdf_pages(shipped_book)
     assert "Season" in pages[0]
     assert pages[1].startswith("Contents")
-    for expected in ("Figure 1.2 follows", "Table 2.1", "(1.1)", "Haiyang Xuebao", "SHA-256"):
+    for expected in ("Figure 1.3 follows", "Table 2.1", "(1.1)", "Haiyang Xuebao", "SHA-256"):
         assert expected in " ".join(pages)
     for number, page in enumerate(pypdfium2.PdfDocument(shipped_book / "book.pdf"), start=1):
         text = page.get_textpage()
@@ -102,3 +103,21 @@ def test_a_reviewer_finds_the_settings_of_every_scenario(shipped_book):
     assert shown["state-space", "process_error"] == "true"
     assert "Bootstrap refits 1000 Retrospective peels 5" in page_text(shipped_book, "jumbo-squid")
     assert "Schedule not used" in page_text(shipped_book, "illex-metapopulation")
+
+
+@pytest.mark.parametrize("name", IDS)
+def test_a_chapter_opens_with_a_sheet_of_at_most_two_pages_and_says_its_advice_once(shipped_book, name):
+    summary = pd.read_csv(shipped_book / "results" / name / "summary.csv").query("headline").iloc[0]
+    text, pages = page_text(shipped_book, name), pdf_pages(shipped_book)
+    assert [text.count(" ".join(summary[column].split())) for column in ("advice_text", "verdict_text")] == [1, 1]
+    assert "Technical part" in text
+    file = shipped_book / "word" / f"{name}.docx"
+    assert word.paragraphs(file, "Heading1")[-1].startswith("Annex")
+    number = int(text.split(".")[0])
+    first = next(
+        n
+        for n, page in enumerate(pages)
+        if n > 2 and page.startswith(f"{number} {word.paragraphs(file, 'Title')[0][:20]}")
+    )
+    after_the_sheet = word.paragraphs(file, "Heading2")[0]
+    assert any(page.startswith(after_the_sheet) for page in pages[first + 1 : first + 3])

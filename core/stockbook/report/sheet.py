@@ -12,6 +12,7 @@ from stockbook.report.drawing import band, bars, floats, legend, named, panels, 
 from stockbook.report.style import BLUE, GREY, INK, ORANGE
 from stockbook.report.tables import Field, table
 from stockbook.report.view import Part, View
+from stockbook.report.yearly import of_the_lead
 from stockbook.rounding import round_down
 from stockbook.text import say
 from stockbook.wording import amount
@@ -56,9 +57,7 @@ def _measure(view: View, name: str) -> tuple[pd.DataFrame, str, str] | None:
         for quantity in _MEASURES[name]:
             rows = view.series(quantity)
             rows = rows[rows["area"].fillna("").isin(["", TOTAL]) & rows["estimate"].notna()]
-            if "method" in rows and len(methods := view.rows("methods")):
-                leading = methods[methods["status"] == view.summary["status"]]["method"][:1]
-                rows = rows[rows["method"].isin(leading)]
+            rows = of_the_lead(view, rows)
             if len(rows) > 1 and rows["year"].is_unique:
                 return rows, quantity, named(quantity, rows["unit"].iloc[0])
     observed = _own_rows(view, "data", role=_DATA[name])

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from stockbook.advice.checks import REJECTED
 from stockbook.report.blocks import Block
 from stockbook.report.drawing import area_name, series_title
 from stockbook.report.tables import Field, table
@@ -47,23 +48,33 @@ def data_table(view: View) -> list[Block]:
     return found
 
 
+def of_the_lead(view: View, rows: pd.DataFrame) -> pd.DataFrame:
+    """Of `estimates` from several methods, the lead's. None if it gives no status, for they only repeat its priors."""
+    if "method" not in rows or view.rows("methods").empty:
+        return rows
+    lead = view.row("methods", lead=True)
+    knows = (
+        lead
+        and lead["verdict"] != REJECTED
+        and (len(view.rows("length_fit", method=lead["method"])) or lead.get("B_Bmsy") is not None)
+    )
+    return rows[rows["method"] == lead["method"]] if knows else rows.iloc[:0]
+
+
 def yearly(view: View) -> list[Block]:
-    """A table for each area and each method. A method that was rejected has none."""
-    rows = view.rows("estimates")
+    """Tables for the whole stock, and for each area."""
+    rows = of_the_lead(view, view.rows("estimates"))
     rows = rows[rows["year"].notna() & rows["estimate"].notna()].fillna({"area": ""})
-    rows = rows.assign(method=rows["method"].fillna("") if "method" in rows else "")
-    rows = rows[~rows["method"].isin(view.rows("methods", verdict="rejected").get("method", []))]
+    method = label(view.row("methods", lead=True).get("method", ""))
     found: list[Block] = []
     for name, quantities in _ESTIMATES.items():
-        tables = 0
-        for (method, area), group in rows.groupby(["method", "area"], sort=False):
+        for position, (area, group) in enumerate(rows.groupby("area", sort=False)):
             series = {quantity: group[group["quantity"] == quantity].set_index("year") for quantity in quantities}
             series = {quantity: own for quantity, own in series.items() if len(own) > 1 and own.index.is_unique}
             if series:
                 shown = dict(list(series.items())[:QUANTITIES_A_TABLE])
                 chances = view.rows("status", area=area) if name == "yearly-status" else pd.DataFrame()
-                found.append(_estimates(_numbered(name, tables), shown, chances, label(method) or area_name(area)))
-                tables += 1
+                found.append(_estimates(_numbered(name, position), shown, chances, method or area_name(area)))
     return found
 
 

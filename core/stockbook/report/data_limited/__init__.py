@@ -1,9 +1,10 @@
 """The parts of a `data-limited` chapter."""
 
-from stockbook.report.data_limited import by_method, overview, simulation
+from stockbook.report.data_limited import by_method, data, overview, simulation
 from stockbook.report.view import Part
 
 PARTS: dict[str, Part] = {
+    "data_table": data.data_table,
     "methods": overview.methods,
     "chooser": overview.chooser,
     "review": overview.review,

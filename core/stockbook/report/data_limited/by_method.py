@@ -31,6 +31,13 @@ def length_methods(view: View) -> list[Block]:
     return _sections(view, LENGTH_METHODS, _length_figure)
 
 
+def _unless_told(view: View, *statements: str) -> list[Block]:
+    """The opening of the chapter has what the lead method found."""
+    told = sentences(*(view.summary[f"{name}_text"] for name in ("status", "advice", "verdict")))
+    text = sentences(*(statement for statement in statements if not (view.summary["headline"] and statement in told)))
+    return [Paragraph(text)] if text else []
+
+
 def _sections(view: View, family: tuple[str, ...], figure: Any) -> list[Block]:
     found: list[Block] = []
     for method in (method for method in family if method in view.settings.methods):
@@ -41,11 +48,11 @@ def _sections(view: View, family: tuple[str, ...], figure: Any) -> list[Block]:
         )
         found += [Heading(label(method), 3), Paragraph(say(f"review.{method}"))]
         if row["verdict"] == REJECTED:
-            found.append(Paragraph(row["verdict_text"]))
+            found += _unless_told(view, row["verdict_text"])
             continue
         share = view.row("checks", method=method, check="viable").get("finding", "")
         figure_text = row["advice_text"] if family is CATCH_METHODS else ""
-        found.append(Paragraph(sentences(row["status_text"], figure_text, share)))
+        found += _unless_told(view, row["status_text"], figure_text, share)
         found.append(replace(figure(view, method), name=stem))
         last = rows.drop_duplicates("quantity", keep="last")
         if family is CATCH_METHODS and row.get("B_Bmsy") is None:  # these only repeat the default depletion
