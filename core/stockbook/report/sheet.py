@@ -17,7 +17,7 @@ from stockbook.rounding import round_down
 from stockbook.text import say
 from stockbook.wording import amount
 
-MOST_OPTIONS = 9
+MOST_OPTIONS = 14
 PAST_YEARS = 5
 # What may stand for each, the best first.
 _MEASURES = {
