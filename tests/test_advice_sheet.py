@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import stockbook
-from helpers import ROOT, estimate, one, rows, shipped, simulate, write_stock
+from helpers import QUICK, ROOT, estimate, one, rows, shipped, simulate, write_stock
 from stockbook.assessments.kinds import KINDS
 from stockbook.publish.document.staging import Page, stage_prose
 from stockbook.report import book
@@ -23,7 +23,14 @@ UNIT = "10^4 t"
 def result(tmp_path_factory):
     data = {"catch": {"column": "catch", "unit": UNIT}}
     priors = {"K": {"dist": "lognormal", "median": 1000, "sdlog": 0.5, "upper": 5000}}
-    path = write_stock(tmp_path_factory.mktemp("sheet"), simulate(), data=data, priors=priors, past_advice={2018: 50})
+    path = write_stock(
+        tmp_path_factory.mktemp("sheet"),
+        simulate(),
+        data=data,
+        priors=priors,
+        past_advice={2018: 50},
+        fit=QUICK | {"peels": 3},
+    )
     return stockbook.run(path)
 
 

@@ -64,7 +64,7 @@ def hindcast(view: View) -> list[Block]:
 
 
 def _hindcast_figure(view: View, groups: list[Any], offset: int) -> Figure:
-    time = "time" if "time" in groups[0] else "year"
+    time = "time" if "time" in view.rows("hindcast") else "year"
 
     def draw(figure: Any) -> None:
         for axes, (name, group) in zip(panels(figure, len(groups)), groups):
