@@ -139,9 +139,9 @@ def test_only_amounts_in_a_multiple_of_tonnes_are_changed():
 def test_settings_are_in_words_and_their_download_has_the_keys(result):
     [shown] = blocks(result, "settings")
     assert ["Priors", "Carrying capacity K", "lognormal, median 1,000, sdlog 0.5, at most 5,000"] in shown.rows
-    assert ["Retrospective peels", "0"] in [row[1:] for row in shown.rows]
+    assert ["Retrospective peels", "3"] in [row[1:] for row in shown.rows]
     assert not [row for row in shown.rows if "_" in row[0] + row[1] or row[2] in ("true", "false")]
-    assert "fit.peels,0" in shown.csv
+    assert "fit.peels,3" in shown.csv
 
 
 def test_a_numbered_strategy_is_called_by_what_it_is_and_a_bound_has_no_difference(tmp_path):
