@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,6 +13,8 @@ from stockbook.assessments.loading import Assessment
 from stockbook.assessments.packing import RESULT_VARIABLE, unpack_result
 from stockbook.assessments.result import Result
 from stockbook.errors import InputError
+from stockbook.publish.project.language import language_beside
+from stockbook.text.language import current, speaking
 from stockbook.wording import tabulate
 
 if TYPE_CHECKING:
@@ -34,15 +37,20 @@ def run(
     """Runs every scenario of a parameter file, or of a loaded assessment, and tests the advice in a closed loop.
 
     `procedures` are functions of your own for the loop to test too, by name. `scheduler` is the address of a Dask
-    scheduler to run the loop on.
+    scheduler to run the loop on. The words are in the language of the book that the file belongs to.
     """
     assessment = source if isinstance(source, Assessment) else load(source)
+    language = language_beside(assessment.files.folder)
     finished = Path(os.environ.get(RESULT_VARIABLE, ""))
     if not procedures and finished.is_file() and (result := unpack_result(finished.read_bytes(), assessment)):
-        return result
-    return running.run(
-        assessment, tabulate, test=partial(running.tested_now, functions=procedures, scheduler=scheduler)
-    )
+        if language.locale.language == "zh":
+            from stockbook.report.style import chinese_in_own_figures
+
+            chinese_in_own_figures()
+        return replace(result, language=language)
+    with speaking(language):
+        test = partial(running.tested_now, functions=procedures, scheduler=scheduler)
+        return replace(running.run(assessment, tabulate, test=test), language=language)
 
 
 def show(result: Result, part: str, *, scenario: str | None = None) -> None:
@@ -55,8 +63,9 @@ def show(result: Result, part: str, *, scenario: str | None = None) -> None:
     from stockbook.report.parts import blocks
     from stockbook.report.rendering import bundle
 
-    if found := blocks(result, part, scenario):
-        display(bundle(found), raw=True)
+    with speaking(result.language or current()):
+        if found := blocks(result, part, scenario):
+            display(bundle(found), raw=True)
 
 
 def plot(result: Result, part: str, *, scenario: str | None = None) -> "Figure":
@@ -65,7 +74,8 @@ def plot(result: Result, part: str, *, scenario: str | None = None) -> "Figure":
     from stockbook.report.parts import blocks
     from stockbook.report.style import drawn
 
-    for block in blocks(result, part, scenario):
-        if isinstance(block, FigureBlock):
-            return drawn(block)
+    with speaking(result.language or current()):
+        for block in blocks(result, part, scenario):
+            if isinstance(block, FigureBlock):
+                return drawn(block)
     raise InputError(f"{result.assessment.id}: the part '{part}' has no figure for this result. Use show() for it.")

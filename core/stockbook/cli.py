@@ -13,7 +13,7 @@ from stockbook.errors import BuildError, InputError, suggest
 from stockbook.executor import show_progress
 from stockbook.inputs.files import shown
 from stockbook.processes import collect_less
-from stockbook.publish import build, scaffold
+from stockbook.publish import build
 from stockbook.publish.project import stamp
 from stockbook.publish.project.folder import Project
 
@@ -43,10 +43,12 @@ def _run(options: argparse.Namespace) -> None:
     from stockbook.api import run
     from stockbook.report.console import summary_text
     from stockbook.report.tables import as_csv
+    from stockbook.text.language import speaking
 
     result = run(options.file)
     if options.csv is None:
-        print(summary_text(result))
+        with speaking(result.language):
+            print(summary_text(result))
     elif options.csv in result.tables:
         sys.stdout.flush()
         sys.stdout.buffer.write(as_csv(result.tables[options.csv]).encode())
@@ -58,23 +60,30 @@ def _run(options: argparse.Namespace) -> None:
 
 def _check(options: argparse.Namespace) -> None:
     from stockbook.api import load
+    from stockbook.publish.project.language import language_beside
     from stockbook.report.reading import account
+    from stockbook.text.language import speaking
 
     if options.path.is_dir():
         print(f"No faults found. Assessments checked: {build.check(Project.at(options.path))}.")
     else:
         assessment = load(options.path)
-        print(account(assessment))
+        with speaking(language_beside(options.path.parent)):
+            print(account(assessment))
         print(f"No faults found in {assessment.document.name} or its data.")
 
 
 def _init(options: argparse.Namespace) -> None:
-    scaffold.init(options.dir, options.empty)
+    from stockbook.publish import scaffold
+
+    scaffold.init(options.dir, options.empty, options.language)
     step = "stockbook new my-stock --model surplus-production" if options.empty else "stockbook build"
     print(f"Made a book project in {options.dir}. Go to that folder, and run: {step}")
 
 
 def _new(options: argparse.Namespace) -> None:
+    from stockbook.publish import scaffold
+
     for path in scaffold.new(Project.at(Path()), options.id, options.model):
         print(f"Made {shown(path)}")
     print("Put your data in place of the simulated data, edit the parameter file, and run: stockbook build")
@@ -137,6 +146,7 @@ def parser() -> argparse.ArgumentParser:
     sub["check"].add_argument("path", metavar="DIR or FILE", type=Path, nargs="?", default=Path(), help="default: here")
     sub["init"].add_argument("dir", metavar="DIR", type=Path, help="a new or empty folder")
     sub["init"].add_argument("--empty", action="store_true", help="leave out the shipped assessments")
+    sub["init"].add_argument("--language", metavar="CODE", default="en", help="en (the default), or zh for Chinese")
     sub["new"].add_argument("id", metavar="ID", help="a short name, used for the files")
     sub["new"].add_argument("--model", metavar="KIND", required=True, help=", ".join(KINDS))
     sub["import"].add_argument("paths", metavar="PATH", type=Path, nargs="+", help="data files, or folders of them")

@@ -131,8 +131,10 @@ def _of_the_fit(values: dict[str, Any]) -> dict[str, Any]:
 def _key(scenario: str, values: dict[str, Any], files: DataFiles, same_fit_as_base: bool) -> str:
     """Yearly series count by their values, so other columns, and rows outside the chosen years, refit nothing."""
     in_force = {key: value for key, value in values.items() if key not in DESCRIPTIVE_KEYS}
-    if values.get("data") and not any(isinstance(taken, str) for taken in files.taken):
-        in_force["data"] = {key: v for key, v in values["data"].items() if key not in ("first_year", "last_year")}
+    if values.get("data"):
+        by_values = not any(isinstance(taken, str) for taken in files.taken)
+        idle = ("source", "first_year", "last_year") if by_values else ("source",)
+        in_force["data"] = {key: v for key, v in values["data"].items() if key not in idle}
     data = [files.contents[taken] if isinstance(taken, str) else taken for taken in files.taken]
     return digest(fit_version(), scenario, json.dumps([in_force, same_fit_as_base]), *data)
 

@@ -152,6 +152,7 @@ class Result:
     tables: dict[str, pd.DataFrame]
     draws: dict[str, dict[str, Array]]
     tabulate: Tabulator | None = None  # what made the tables, for refits that are set beside them
+    language: Any = None  # that of the tables' words, in which the parts are shown too
 
     @property
     def headline(self) -> str:

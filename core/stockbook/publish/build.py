@@ -20,6 +20,7 @@ log = logging.getLogger("stockbook")
 def check(project: Project) -> int:
     """Validates everything and fits nothing. Returns the number of assessments."""
     from stockbook.publish.document.contents import arrange
+    from stockbook.publish.project.language import language_of
     from stockbook.publish.project.season import closed_seasons
     from stockbook.publish.running.chapters import read_chapters
 
@@ -33,6 +34,8 @@ def check(project: Project) -> int:
         arrange(project, [path.stem for path in project.parameter_files()])
     with faults.collect():
         _check_template(project)
+    with faults.collect():
+        language_of(project, whole=True)
     faults.raise_any()
     return len(chapters)
 
@@ -52,10 +55,14 @@ def build(project: Project, scheduler: str | None = None, outputs: Collection[st
         if stamp.is_current(project, outputs):
             shutil.rmtree(project.output / "incomplete", ignore_errors=True)
             return False
+        from stockbook.publish.project.language import language_of
+        from stockbook.text.language import speaking
+
         work = project.output / ".work"
         shutil.rmtree(work, ignore_errors=True)
         try:
-            _build(project, work, scheduler, outputs)
+            with speaking(language_of(project)):
+                _build(project, work, scheduler, outputs)
         finally:
             shutil.rmtree(work, ignore_errors=True)
         return True

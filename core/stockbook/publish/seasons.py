@@ -57,7 +57,12 @@ def _require_current(project: Project) -> None:
 def _frozen_files(project: Project) -> dict[str, bytes]:
     assessments = [load(path) for path in project.parameter_files()]
     files = {f"parameters/{name}": content for name, content in portable_files(assessments).items()}
-    for path in [project.root / "_config.yml", project.root / "_toc.yml", *project.book_files()]:
+    for path in [
+        project.root / "_config.yml",
+        project.root / "_toc.yml",
+        *project.book_files(),
+        *project.language_files(),
+    ]:
         files[path.relative_to(project.root).as_posix()] = path.read_bytes()
     for path in sorted((project.output / "results").glob("*/*.csv")):
         files[path.relative_to(project.output).as_posix()] = path.read_bytes()

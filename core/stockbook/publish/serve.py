@@ -35,7 +35,7 @@ class _Handler(SimpleHTTPRequestHandler):
 
 def _state(project: Project) -> dict[str, tuple[int, int]]:
     """The time and size of every source, data files outside the project included."""
-    paths = [project.root / "_config.yml", project.root / "_toc.yml", *project.book_files()]
+    paths = [project.root / "_config.yml", project.root / "_toc.yml", *project.book_files(), *project.language_files()]
     paths += [
         p
         for p in project.parameters.rglob("*")

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.inputs.units import typeset
 from stockbook.report import common, population, sheet
 from stockbook.report.blocks import Block, Equation, Figure, Heading, Paragraph
 from stockbook.report.common import data, estimate_table, prior_table
@@ -14,6 +13,7 @@ from stockbook.report.style import BLUE, GREEN, GREY, INK, ORANGE
 from stockbook.report.tables import Field, table
 from stockbook.report.view import Part, View
 from stockbook.text import label, say
+from stockbook.text.units import unit_name
 from stockbook.wording.bioeconomic import strategy_name
 
 _LONG_TABLES = ("strategy-intervals", "horizons")
@@ -91,7 +91,7 @@ def economics(view: View) -> list[Block]:
         axes.axhline(0, color=INK, lw=0.8)
         axes.set(
             xlabel=named("effort", effort_unit),
-            ylabel=say("economics.yearly", money=typeset(money)),
+            ylabel=say("economics.yearly", money=unit_name(money)),
             ylim=(-0.3 * top, top),
             xlim=(0, None),
         )
@@ -178,7 +178,7 @@ def _trade_off(view: View) -> Figure:
         places = np.arange(len(rows))
         measures = {
             named("effort", effort_unit): rows["effort"],
-            say("economics.yearly_profit", money=typeset(money)): yearly,
+            say("economics.yearly_profit", money=unit_name(money)): yearly,
             named("biomass", unit): rows["biomass"],
         }
         colours = [

@@ -38,7 +38,7 @@ def overview(book: Facts) -> list[Block]:
             Box(
                 say("book.incomplete"),
                 "danger",
-                [(f"{name}:", cause) for name, cause in book.failures.items()],
+                [(say("common.name", name=name), cause) for name, cause in book.failures.items()],
             )
         )
     if not book.summaries:
@@ -49,7 +49,7 @@ def overview(book: Facts) -> list[Block]:
         Field("year", "year", header=say("book.last_year")),
         Field("status", "text"),
         Field("advice", "text"),
-        Field("verdict", "text"),
+        Field("verdict", "code"),
     ]
     summary = table("overview", say("book.overview_caption", season=book.season), rows, fields)
     summary.pages = list(rows["id"])
@@ -95,7 +95,7 @@ def history(book: Facts) -> list[Block]:
         Field("season", "year"),
         Field("status", "text"),
         Field("advice", "text"),
-        Field("verdict", "text"),
+        Field("verdict", "code"),
     ]
     return [
         Heading(say("book.history_heading")),

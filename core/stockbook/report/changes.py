@@ -13,7 +13,7 @@ from stockbook.report.style import BLUE, ORANGE
 from stockbook.report.tables import Field, table
 from stockbook.report.view import View
 from stockbook.rounding import round_down
-from stockbook.text import say
+from stockbook.text import say, sentences
 
 MOST_ROWS = 40
 
@@ -32,30 +32,30 @@ def changes(view: View) -> list[Block]:
     # Changes are taken between the figures as printed, and only a catch limit is printed rounded down.
     is_limit = view.row("advice", advice="catch_limit").get("value") == now["advice_value"]
     printed = round_down if is_limit else _nearest
-    sentences = [say("seasons.was_now", season=season, was=was["advice"], now=now["advice"])]
+    told = [say("seasons.was_now", season=season, was=was["advice"], now=now["advice"])]
     if was["advice_value"] and now["advice_value"] is not None and was["advice_unit"] == now["advice_unit"]:
         change = printed(now["advice_value"]) / printed(was["advice_value"]) - 1
-        sentences.append(
+        told.append(
             say(
                 "seasons." + ("same" if abs(change) < 0.0005 else "rise" if change > 0 else "fall"),
                 change=abs(change),
             )
         )
-    sentences.append(
+    told.append(
         say(
             "seasons.status_same" if was["status"] == now["status"] else "seasons.status_changed",
             was=was["status"],
             now=now["status"],
         )
     )
-    sentences.append(say("seasons.counts", **counts, settings=len(settings)))
-    found += [Paragraph(" ".join(sentences)), _bridge(tables["bridge"], printed), *_overlay(view, was)]
+    told.append(say("seasons.counts", **counts, settings=len(settings)))
+    found += [Paragraph(sentences(*told)), _bridge(tables["bridge"], printed), *_overlay(view, was)]
     if len(data):
         fields = [
             Field("year", "year"),
             Field("series", "text"),
             Field("role", "label"),
-            Field("change", "text"),
+            Field("change", "code"),
         ]
         fields += [Field("old", "plain"), Field("new", "plain"), Field("unit", "unit")]
         caption = say(
@@ -95,7 +95,7 @@ def _bridge(rows: pd.DataFrame, printed: Callable[[float], float]) -> Block:
     fields += [
         Field("advice", "text"),
         Field("advice_change", "plain", unit=now["advice_unit"] or ""),
-        Field("verdict", "text"),
+        Field("verdict", "code"),
     ]
     return table("bridge", say("seasons.bridge_caption"), rows, fields)
 

@@ -8,17 +8,16 @@ from stockbook.advice.estimates import Row
 from stockbook.advice.loop.settings import ADVISED, CURRENT_CATCH, NO_FISHING, REFERENCE, UNTUNED
 from stockbook.assessments.closed_loop import loop_settings, settings_of
 from stockbook.assessments.result import records
-from stockbook.inputs.units import shown_in
 from stockbook.report.blocks import Block, Figure, Paragraph, Table
 from stockbook.report.drawing import band, floats, legend, named, panels, year_axis
 from stockbook.report.rule import yearly_catch
 from stockbook.report.style import BLUE, GREEN, GREY, INK, RED
 from stockbook.report.tables import Field, as_csv, table
 from stockbook.report.view import View
-from stockbook.rounding import number
-from stockbook.text import label, percent, say
+from stockbook.text import label, percent, say, sentences
+from stockbook.text.numbers import number
+from stockbook.text.units import shown_in
 from stockbook.wording import amount
-from stockbook.wording.phrases import sentences
 
 STEADY, GREEN_ENOUGH = 0.25, 0.6  # for shading only
 MARKERS = "osD^v<>PX*"

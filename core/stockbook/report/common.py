@@ -28,8 +28,9 @@ from stockbook.report.settings import names_of
 from stockbook.report.style import BLUE, GREY, INK
 from stockbook.report.tables import INTERVAL, Field, table
 from stockbook.report.view import Part, View
-from stockbook.text import label, say
-from stockbook.wording.phrases import sentences
+from stockbook.text import label, say, sentences
+from stockbook.text.numbers import localised
+from stockbook.text.units import shown_in
 
 TONES = {ACCEPTED: "tip", CAUTION: "warning", REJECTED: "danger"}
 MOST_SERIES = 8  # in one figure
@@ -78,7 +79,7 @@ def _data_figure(view: View, groups: list[pd.DataFrame], years: range, offset: i
     spans = {"first": years[0], "last": years[-1], "names": [series_title(group.iloc[0]) for group in groups]}
     peak, source = groups[0].loc[groups[0]["value"].idxmax()], view.settings.data.source
     caption = say("report.data_continued" if offset else "report.data_caption", **spans)
-    caption = sentences(caption, say("report.source", source=source.rstrip(".")) if source and not offset else "")
+    caption = sentences(caption, say("report.source", source=source.rstrip(".。")) if source and not offset else "")
     alt = say("report.data_alt", **spans, peak=peak["value"], unit=peak["unit"], year=peak["year"])
     return Figure(
         f"data-from-{offset + 1}" if offset else "data", caption, alt, draw, panel_height(len(groups), each=1.95)
@@ -88,7 +89,7 @@ def _data_figure(view: View, groups: list[pd.DataFrame], years: range, offset: i
 def priors_in_tonnes(rows: pd.DataFrame) -> pd.DataFrame:
     if "prior_in_tonnes" not in rows:
         return rows
-    same = rows["prior_in_tonnes"] == ""
+    same = (rows["prior_in_tonnes"] == "") | rows["unit"].map(lambda unit: shown_in(unit or "")[0] == 1)
     return rows.assign(prior=rows["prior"].where(same, rows["prior_in_tonnes"]), unit=rows["unit"].where(same, "t"))
 
 
@@ -138,11 +139,13 @@ def scenarios(view: View) -> list[Block]:
         about = settings.description or (say("report.changes_keys", keys=names_of(view, changed)) if changed else "")
         about = sentences(about, say("report.own_settings") if row["scenario"] == view.name else "")
         untold = row["verdict"] == REJECTED and not row["headline"]  # the advice sheet tells the headline's verdict
-        notes.append(f"{row['scenario']}: {about}" + (f" {row['verdict_text']}" if untold else ""))
+        notes.append(
+            sentences(say("common.named", name=row["scenario"], text=about), row["verdict_text"] if untold else "")
+        )
     unit = next((unit for unit in rows["unit"] if isinstance(unit, str) and unit), "")
     fields = [
         Field("scenario", "text"),
-        Field("verdict", "text"),
+        Field("verdict", "code"),
         Field("B_Bmsy", "ratio"),
         Field("F_Fmsy", "ratio"),
     ]
@@ -178,7 +181,11 @@ def status_forest(name: str, summaries: pd.DataFrame, names: list[str], caption:
                         bbox={"fc": "white", "ec": "none", "pad": 0.5},
                     )
 
-    values = [f"{name} {value:.2f}" for name, value, has in zip(names, summaries["B_Bmsy"], known) if has]
+    values = [
+        say("common.valued", name=name, value=localised(f"{value:.2f}"))
+        for name, value, has in zip(names, summaries["B_Bmsy"], known)
+        if has
+    ]
     alt = say("report.status_forest_alt", values=values)
     return [Figure(name, caption, alt, draw, 0.8 + (0.4 if len(names) < 20 else 0.3) * len(names))]
 
@@ -191,7 +198,7 @@ def published(view: View, named_as: Callable[[str], str] = label) -> list[Block]
     found: list[Block] = [Heading(say("report.published_heading"))]
     text = say("report.published_source", source=paper.source)
     found.append(
-        Paragraph(f"{text} {say('report.published_years', last=paper.last_year)}" if paper.last_year else text)
+        Paragraph(sentences(text, say("report.published_years", last=paper.last_year) if paper.last_year else ""))
     )
     for position, (title, group) in enumerate(rows.groupby("group", sort=False), start=1):
         group = group.assign(item=group["item"].map(named_as))
@@ -201,7 +208,7 @@ def published(view: View, named_as: Callable[[str], str] = label) -> list[Block]
             holds = (group["recomputed"] < group["published"]) == (bound == "below")
             group = group.assign(holds=holds.astype(object).where(group["recomputed"].notna()))
             fields.insert(3, Field("holds", "yes", header=say("report.bound_holds")))
-        shown = table(f"published-{position}", f"{title}.", group, fields)
+        shown = table(f"published-{position}", say("common.caption", title=title), group, fields)
         for row in shown.rows if bound else ():
             row[1] = say(f"report.bound_{bound}", value=row[1])
         found.append(shown)

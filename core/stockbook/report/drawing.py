@@ -1,6 +1,7 @@
 """Small pieces that many figures use."""
 
 import math
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -9,12 +10,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from stockbook.inputs.units import typeset
 from stockbook.report.style import BLUE, INK
-from stockbook.text import label, say
+from stockbook.text import label, say, with_unit
 from stockbook.text.years import has_labels, year_formatter
 
 MANY_YEARS = 35
+# Chinese may break after any character, but not within a short bracket or a Latin word, nor before closing punctuation.
+_UNBROKEN = re.compile(r"(?:[（(][^（）()]{1,8}[）)]|[（“]*(?:[!-~]{1,24}|\S))[，。、：；）”]*\s*")
 
 
 def panels(figure: Any, count: int, columns: int = 2, **sharing: Any) -> list[Any]:
@@ -31,13 +33,23 @@ def panel_height(count: int, columns: int = 2, each: float = 2.1) -> float:
 
 def named(name: str, unit: str = "") -> str:
     """An axis label or a column header, with its unit."""
-    return f"{label(name)} ({typeset(unit)})" if unit else label(name)
+    return with_unit(label(name), unit)
 
 
 def wrapped(text: str, width: int = 28) -> str:
     """Folded to `width` characters, of which a Chinese one takes two."""
-    wide = sum(ord(character) > 0x2E7F for character in text) / max(len(text), 1)
-    return textwrap.fill(text, int(width / (1 + wide)), max_lines=3, placeholder="…")
+    if breadth(text) == len(text):
+        return textwrap.fill(text, width, max_lines=3, placeholder="…")
+    lines = [""]
+    for piece in _UNBROKEN.findall(text):
+        if lines[-1] and breadth(lines[-1] + piece.rstrip()) > width:
+            lines.append("")
+        lines[-1] += piece
+    return "\n".join(line.strip() for line in lines[:3]) + ("…" if lines[3:] else "")
+
+
+def breadth(text: str) -> int:
+    return len(text) + sum(ord(character) > 0x2E7F for character in text)
 
 
 def year_axis(axes: Any, ticks: int = 5) -> None:
@@ -87,7 +99,7 @@ def marker_size(count: int) -> float:
 def series_title(row: pd.Series) -> str:
     """Of a row of the table `data`."""
     name = label(row["role"]) if row["series"].casefold() == row["role"] else row["series"]
-    return f"{name}, {row['area']}" if row["area"] and row["area"] != name else name
+    return say("common.in_area", name=name, area=row["area"]) if row["area"] and row["area"] != name else name
 
 
 def legend(figure: Any, entries: Sequence[tuple[Any, str]] | None = None, columns: int = 4) -> None:
@@ -100,7 +112,7 @@ def legend(figure: Any, entries: Sequence[tuple[Any, str]] | None = None, column
         made = figure.legend(handles, ["x"] * len(texts), loc="outside lower center", ncols=min(columns, len(texts)))
         for slot, text in zip(made.get_texts(), texts):  # set afterwards, or a name that starts with _ is dropped
             slot.set_text(
-                wrapped(text, max(96 // min(columns, len(texts)) - 4, 0 if sum(map(len, texts)) > 75 else 75))
+                wrapped(text, max(96 // min(columns, len(texts)) - 4, 0 if sum(map(breadth, texts)) > 75 else 75))
             )
 
 

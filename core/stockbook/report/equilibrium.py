@@ -6,7 +6,6 @@ import numpy as np
 
 from stockbook.assessments.equilibrium.preparation import DYNAMIC
 from stockbook.assessments.result import select
-from stockbook.inputs.units import typeset
 from stockbook.report import common, population
 from stockbook.report.blocks import Block, Equation, Figure, Heading, Paragraph
 from stockbook.report.drawing import band, floats, legend, named, panel_height, panels, wrapped, year_axis
@@ -14,14 +13,15 @@ from stockbook.report.parts import marked
 from stockbook.report.style import BLUE, INK, MARKERS, ORANGE, PALETTE
 from stockbook.report.tables import INTERVAL, Field, table
 from stockbook.report.view import Part, View
-from stockbook.text import label, say
+from stockbook.text import label, say, with_unit
+from stockbook.text.units import unit_name
 from stockbook.wording import word
 from stockbook.wording.phrases import sentences as joined
 
 
 def _covariate(view: View) -> tuple[str, str]:
     series = view.scenario.data.fishery.covariate
-    return (series.name, f"{series.name} ({typeset(series.unit)})") if series else ("", "")
+    return (series.name, with_unit(series.name, series.unit)) if series else ("", "")
 
 
 def _model_name(view: View, model: str) -> str:
@@ -56,7 +56,7 @@ def model(view: View) -> list[Block]:
     blanks = {f"{name}_{q}": value for name, values in curves.items() for q, value in values.items()}
     found: list[Block] = [
         Paragraph(say("equilibrium.first_stage")),
-        Equation(r"U = a - b f \quad \text{or} \quad \ln U = \ln a - b f"),
+        Equation(r"U = a - b f, \qquad \ln U = \ln a - b f"),
     ]
     if name := _covariate(view)[0]:
         found += [Paragraph(say("equilibrium.second_stage", name=name)), Equation(r"\frac{C}{f} - U = \mu T + \gamma")]
@@ -82,18 +82,18 @@ def comparison(view: View) -> list[Block]:
         "best": best["model"],
         "error": best["LOO_RMSE"],
         "unit": unit,
-        "own_unit": typeset(unit),
+        "own_unit": unit_name(unit),
         "used": _model_name(view, _used(view)),
     }
-    sentences = [
+    told = [
         say("equilibrium.least_error", **blanks),
         say("equilibrium.used", **blanks),
         say("equilibrium.nominal"),
     ]
     for row in shown[rows["model"].str.endswith("searched")].to_dict("records"):
-        sentences.append(say("equilibrium.searched", **row))
+        told.append(say("equilibrium.searched", **row))
     return [
-        Paragraph(" ".join(sentences)),
+        Paragraph(sentences(*told)),
         table("comparison", say("equilibrium.comparison_caption", **blanks), shown, fields),
     ]
 

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.inputs.units import shown_in
 from stockbook.report.blocks import Block, Figure
 from stockbook.report.drawing import bars, legend, named, panels, year_axis
 from stockbook.report.style import GREY, PALETTE
 from stockbook.report.tables import Field, table
 from stockbook.report.view import View
-from stockbook.text import say
+from stockbook.text import say, sentences
+from stockbook.text.units import shown_in
 
 MOST_FLEETS = 7  # that a page has room for, side by side
 
@@ -40,7 +40,7 @@ def _blocks(rows: pd.DataFrame, name: str, caption: str) -> list[Block]:
         rest = shown[MOST_FLEETS - 1 :]
         shown = [*shown[: MOST_FLEETS - 1], (say("reading.others"), sum(catch for _, catch in rest))]
         colours = [*colours[: MOST_FLEETS - 1], GREY]
-        caption = f"{caption} {say('reading.fleets_grouped', count=len(rest))}"
+        caption = sentences(caption, say("reading.fleets_grouped", count=len(rest)))
 
     def draw(figure: Any) -> None:
         (axes,) = panels(figure, 1)

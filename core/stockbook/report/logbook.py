@@ -11,7 +11,7 @@ from stockbook.report.reading import data_notes
 from stockbook.report.style import BLUE, INK, MARKERS, ORANGE, PALETTE
 from stockbook.report.tables import INTERVAL, Field, table
 from stockbook.report.view import Part, View
-from stockbook.text import label, say
+from stockbook.text import label, say, sentences
 from stockbook.wording import word
 
 MOST_NAMED_LEVELS = 13
@@ -51,15 +51,15 @@ def index(view: View) -> list[Block]:
 
 def _model(view: View, records: Records) -> list[Block]:
     settings = records.settings
-    sentences = [
+    told = [
         say(f"cpue.{settings.distribution}"),
         say("cpue.terms", terms=[label("year").lower(), *(word(term_name(term)) for term in records.terms)]),
     ]
     if settings.year_interaction:
-        weights = [f"{level} {weight:.0%}" for level, weight in records.weights.items()]
-        sentences.append(say("cpue.weights", name=settings.year_interaction.factor, weights=weights))
+        weights = [say("common.valued", name=level, value=f"{weight:.0%}") for level, weight in records.weights.items()]
+        told.append(say("cpue.weights", name=settings.year_interaction.factor, weights=weights))
     return [
-        Paragraph(" ".join(sentences)),
+        Paragraph(sentences(*told)),
         table(
             "dropped",
             say("cpue.dropped_caption"),

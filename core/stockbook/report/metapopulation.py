@@ -20,7 +20,12 @@ def assumptions(view: View) -> list[Block]:
     unseen = [name for name in settings.areas if name not in {index.area for index in settings.data.indices}]
     if not settings.data.catch.columns:
         notes.append(
-            say("areas.pooled_catch", shares=[f"{name} {area.share:.0%}" for name, area in settings.areas.items()])
+            say(
+                "areas.pooled_catch",
+                shares=[
+                    say("common.valued", name=name, value=f"{area.share:.0%}") for name, area in settings.areas.items()
+                ],
+            )
         )
     if unseen:
         notes.append(say("areas.unseen", areas=unseen))
@@ -70,7 +75,7 @@ def single(view: View) -> list[Block]:
         Field("F_Fmsy", "ratio"),
         Field("MSY", unit=view.settings.data.catch.unit),
     ]
-    fields += [Field("advice", "text"), Field("harvest_rate", "plain"), Field("verdict", "text")]
+    fields += [Field("advice", "text"), Field("harvest_rate", "plain"), Field("verdict", "code")]
     note: list[Block] = [Paragraph(say("areas.single_defaults"))] if view.settings.data.catch.columns else []
     return [
         *note,

@@ -14,7 +14,7 @@ from stockbook.errors import InputError, suggest
 from stockbook.report import changes, closed_loop, common, rule, settings, sheet, yearly
 from stockbook.report.blocks import Block, Figure, Table
 from stockbook.report.view import Part, View
-from stockbook.text import say
+from stockbook.text import say, sentences
 from stockbook.text.years import labelled
 
 _SHARED: dict[str, Part] = {**common.PARTS, "changes": changes.changes, "settings": settings.settings}
@@ -83,7 +83,7 @@ def marked(block: Block, warnings: list[str], scenario: str = "", position: int 
     if not isinstance(block, Figure | Table):
         return block
     notes = [say("report.of_scenario", name=scenario)] * bool(position) + warnings
-    block = replace(block, caption=" ".join([block.caption, *notes]), name=block.name + f"-{position}" * bool(position))
+    block = replace(block, caption=sentences(block.caption, *notes), name=block.name + f"-{position}" * bool(position))
     if isinstance(block, Figure) and warnings:
-        return replace(block, stamp=" ".join([block.stamp, *warnings]).strip(), alt=" ".join([block.alt, *warnings]))
+        return replace(block, stamp=sentences(block.stamp, *warnings).strip(), alt=sentences(block.alt, *warnings))
     return block

@@ -10,7 +10,7 @@ from stockbook.inputs.reading import Reading, spans
 from stockbook.report.blocks import Block
 from stockbook.report.tables import Field, table
 from stockbook.report.view import View
-from stockbook.text import label, say
+from stockbook.text import clauses, joined, label, say, sentences
 from stockbook.text.years import labelled
 from stockbook.wording import word
 
@@ -23,14 +23,14 @@ def data_notes(view: View) -> list[Block]:
     rows = rows[rows["code"] != "logbook_dropped"] if len(rows) else rows  # these have a table of their own
     if rows.empty:
         return []
-    rows = rows.groupby("note", sort=False)["series"].agg(lambda names: ", ".join(dict.fromkeys(names))).reset_index()
+    rows = rows.groupby("note", sort=False)["series"].agg(lambda names: joined(dict.fromkeys(names))).reset_index()
     return [table("data-notes", say("reading.notes_caption"), rows, [Field("series", "text"), Field("note", "text")])]
 
 
 def serious_notes(view: View) -> list[tuple[str, str]]:
     """An item for the box that opens a chapter, if any note calls for one."""
     rows = view.rows("data_notes", code=list(SERIOUS))
-    return [(say("reading.box"), " ".join(dict.fromkeys(rows["note"])))] if len(rows) else []
+    return [(say("reading.box"), sentences(*dict.fromkeys(rows["note"])))] if len(rows) else []
 
 
 def account(assessment: Assessment) -> str:
@@ -72,4 +72,4 @@ def _extent(reading: Reading) -> str:
     if reading.limits:
         low, high = (f"{value:,.7g}" if value < 1e7 else f"{value:,.0f}" for value in reading.limits)
         parts.append(say("reading.range", low=low, high=high, unit=reading.unit and f"({reading.unit})").strip())
-    return "; ".join(parts)
+    return clauses(parts)

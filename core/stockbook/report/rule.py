@@ -8,9 +8,8 @@ from stockbook.report.drawing import floats, legend, named
 from stockbook.report.style import BLUE, GREY, INK
 from stockbook.report.tables import Field, table
 from stockbook.report.view import View
-from stockbook.text import label, say
+from stockbook.text import label, say, sentences
 from stockbook.wording import amount
-from stockbook.wording.phrases import sentences
 
 
 def rule(view: View) -> list[Block]:

@@ -3,18 +3,18 @@
 import re
 from collections.abc import Iterator
 from pathlib import PureWindowsPath
-from typing import Any
+from typing import Any, get_args
 
 import pandas as pd
 from pydantic import BaseModel
 
 from stockbook.assessments.priors import prior_term
 from stockbook.assessments.settings import DESCRIPTIVE_KEYS, AssessmentSettings, flattened
-from stockbook.inputs.units import typeset
 from stockbook.report.blocks import Block, Table
 from stockbook.report.tables import as_csv
 from stockbook.report.view import View
-from stockbook.text import catalogue, label, say
+from stockbook.text import catalogue, code_name, joined, label, say
+from stockbook.text.units import unit_name
 from stockbook.wording import word
 
 
@@ -27,12 +27,27 @@ def _in_force(given: AssessmentSettings) -> dict[str, str]:
     }
 
 
+class _Chosen(tuple[str, ...]):
+    """The value of a key that has a fixed set of choices, and not a name of the user's own."""
+
+
+def _choices(annotation: Any) -> set[str]:
+    parts = get_args(annotation)
+    return {part for part in parts if isinstance(part, str)}.union(*map(_choices, parts))
+
+
 def _described(value: Any, key: str = "", names: tuple[str, ...] = ()) -> Iterator[tuple[str, tuple[str, ...], Any]]:
     """Each setting's key as `flattened` gives it, the words for each step to it, and its value."""
     if isinstance(value, BaseModel) and not hasattr(value, "dist"):
         for name, own in value:
             within = catalogue("settings").get(f"{key.rpartition('.')[2]}_{name}")  # one key may mean two things
-            yield from _described(own, f"{key}.{name}", (*names, within or _name(name)))
+            choices, chosen = _choices(type(value).model_fields[name].annotation), own
+            if not isinstance(own, list):
+                chosen = [own]
+            is_choice = chosen and all(isinstance(item, str) and item in choices for item in chosen)
+            yield from _described(
+                _Chosen(chosen) if is_choice else own, f"{key}.{name}", (*names, within or _name(name))
+            )
     elif isinstance(value, dict):  # whose keys are the user's own names
         for name, own in value.items():
             yield from _described(own, f"{key}.{name}", (*names, str(name)))
@@ -58,13 +73,15 @@ def _readable(given: AssessmentSettings) -> dict[str, tuple[tuple[str, ...], str
     for key, names, value in _described(given):
         if key not in texts:
             continue
-        text = typeset(texts[key]) if key.endswith("unit") else texts[key]
+        text = unit_name(texts[key]) if key.endswith("unit") else texts[key]
         if isinstance(value, bool):
             text = say("report.yes" if value else "report.no")
         elif hasattr(value, "dist"):
             text = word(prior_term(value))
         elif key == "methods":
-            text = ", ".join(map(label, value))
+            text = joined(map(label, value))
+        elif isinstance(value, _Chosen):
+            text = joined(map(code_name, value))
         found[key] = names, text
     return found
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.inputs.units import shown_in, typeset
 from stockbook.report.blocks import Table
-from stockbook.rounding import number
-from stockbook.text import label, percent, say
+from stockbook.text import code_name, label, percent, say, with_unit
+from stockbook.text.numbers import localised, number
+from stockbook.text.units import shown_in, unit_name
 from stockbook.text.years import year_label
 
 FORMATS: dict[str, Callable[[Any], str]] = {
@@ -27,11 +27,12 @@ FORMATS: dict[str, Callable[[Any], str]] = {
     "p": lambda value: "<0.001" if value < 0.001 else f"{value:.3f}",
     "change": lambda value: "0.0%" if abs(value) < 5e-4 else f"{value:+,.{int(abs(value) < 0.1)}%}".replace("-", "−"),
     "text": str,
-    "unit": typeset,
+    "code": code_name,
+    "unit": unit_name,
     "label": label,
     "yes": lambda value: say("report.yes" if value else "report.no"),
 }
-_WORDS = ("text", "unit", "label", "yes")
+_WORDS = ("text", "code", "unit", "label", "yes")
 _AMOUNTS = ("number", "precise", "plain", "given", "interval")
 
 
@@ -54,11 +55,12 @@ class Field:
         if self.form == "interval":
             lower, upper = (say("report.open") if pd.isna(value) else number(value) for value in values)
             return say("report.range", lower=lower, upper=upper)
-        return FORMATS[self.form](values[0])
+        text = FORMATS[self.form](values[0])
+        return text if self.form in (*_WORDS, "number", "precise", "chance") else localised(text)
 
     def title(self) -> str:
         text = self.header or label("interval" if self.form == "interval" else self.name)
-        return f"{text} ({typeset(self.unit)})" if self.unit else text
+        return with_unit(text, self.unit)
 
 
 INTERVAL = Field("", "interval")

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import FuncFormatter, Locator
 
-from stockbook.inputs.units import shown_in
+from stockbook.inputs.units import in_tonnes
+from stockbook.text.units import shown_in, unit_name
 
-_UNIT = re.compile(r"\(([^()]+)\)$")
+_UNIT = re.compile(r"[(（]([^()（）]+)[)）]$")
 DIGIT = 5.2  # its width in a tick's label, in points
 THOUSANDS = 10_000  # from here on, ticks have their thousands marked
 
@@ -44,8 +45,10 @@ def axes_in_tonnes(figure: Any) -> None:
             found = _UNIT.search(words.get_text())
             factor, unit = shown_in(" ".join(found[1].split())) if found else (1.0, "")
             if found and factor != 1:
-                words.set_text(f"{words.get_text()[: found.start()]}({unit})")
-            if unit == "t" and not isinstance(axis.get_major_locator(), _Scaled):  # as it is if panels share it
+                words.set_text(words.get_text()[: found.start(1)] + unit_name(unit) + found[0][-1])
+            if (factor != 1 or in_tonnes(unit) == 1) and not isinstance(
+                axis.get_major_locator(), _Scaled
+            ):  # as it is if panels share it
                 _rescale(axis, factor)
 
 

@@ -1,18 +1,31 @@
 // The look of the PDF. The builder appends the cover and the pages.
 // No name here may be one that Typst's mathematics has, such as accent or sans.
 #let book-blue = rgb("#0173b2")
-#let sans-fonts = ("DejaVu Sans", "Noto Sans CJK JP")
+#let sans-fonts = ("DejaVu Sans", "Noto Sans CJK SC")
+// The bold comes under this name. It gives its Simplified forms to text whose lang is zh.
+#let bold-fonts = ("DejaVu Sans", "Noto Sans CJK JP")
 
-#let book(title: "", author: "", season: "", contents: "", footer: "", body) = {
+#let book(title: "", author: "", season: "", contents: "", footer: "", language: "en", body) = {
   set document(title: title, author: author, date: none)
-  set text(font: ("Libertinus Serif", ..sans-fonts), size: 10.5pt, lang: "en")
-  // Chinese forms of the characters that Chinese and Japanese share.
-  show regex("\p{Han}+"): set text(lang: "zh")
-  show regex("\d[\d,.]* t\b"): box  // a tonnage stays on one line
-  set par(spacing: 0.95em)
+  // In Chinese, quotation marks and dashes are the wide ones of the Chinese font.
+  let chinese = language == "zh"
+  let serif(others) = if chinese {
+    ((name: "Libertinus Serif", covers: "latin-in-cjk"), (name: others.first(), covers: "latin-in-cjk"), others.last())
+  } else { ("Libertinus Serif", ..others) }
+  set text(font: serif(sans-fonts), size: if chinese { 10pt } else { 10.5pt }, lang: language)
+  show strong: set text(font: serif(bold-fonts))
+  show: rest => if chinese {
+    set par(leading: 0.85em, spacing: 1.2em)
+    rest
+  } else {
+    show regex("\p{Han}+"): set text(lang: "zh")
+    set par(spacing: 0.95em)
+    rest
+  }
+  show regex("\d[\d,.]* t\b|\d[\d,.]*[万亿]?[吨元]"): box  // a tonnage stays on one line
   set page(paper: "a4", margin: (x: 2.1cm, y: 2.3cm))
   show link: set text(fill: book-blue)
-  show heading: set text(font: sans-fonts, size: 9.5pt, fill: book-blue, hyphenate: false)
+  show heading: set text(font: bold-fonts, size: 9.5pt, fill: book-blue, hyphenate: false)
   show heading: set block(above: 1.5em, below: 0.8em)
   show heading.where(level: 1): set text(size: 16pt)
   show heading.where(level: 2): set text(size: 12pt)
@@ -21,7 +34,7 @@
   show raw: set text(size: 8.5pt)
 
   v(26%)
-  text(font: sans-fonts, size: 26pt, weight: "bold", fill: book-blue, title)
+  text(font: bold-fonts, size: 26pt, weight: "bold", fill: book-blue, title)
   line(length: 100%, stroke: 1.5pt + book-blue)
   text(size: 17pt, season)
   parbreak()
@@ -63,7 +76,7 @@
 
 #let notice(hue, title, body) = block(
   width: 100%, inset: 10pt, fill: hue.lighten(91%), stroke: (left: 3pt + hue),
-  if title != none { block(sticky: true, text(font: sans-fonts, size: 10pt, weight: "bold", title)) } + body,
+  if title != none { block(sticky: true, text(font: bold-fonts, size: 10pt, weight: "bold", title)) } + body,
 )
 
 // At the given width, unless there is less room, as in a notice or a table's cell.
@@ -81,7 +94,7 @@
   let made = {
     caption
     set text(size: size)
-    set par(leading: 0.5em, spacing: 0.7em)
+    set par(leading: if text.lang == "zh" { 0.65em } else { 0.5em }, spacing: 0.7em)
     let rule = 0.6pt + luma(40)
     let unit = calc.min(1pt, room.width / widths.sum())
     table(

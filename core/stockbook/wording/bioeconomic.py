@@ -2,8 +2,8 @@
 
 from stockbook.advice.conclusion import Advice
 from stockbook.assessments.bioeconomic.analysis import EffortAdvice, NoStrategy, NotAssessed
-from stockbook.text import label, say
-from stockbook.wording.phrases import Words, blanks, sentences, words
+from stockbook.text import label, say, sentences
+from stockbook.wording.phrases import Words, amount, blanks, words
 
 
 @words.register
@@ -40,8 +40,9 @@ def _effort(advice: EffortAdvice) -> Words:
         "effort_unit": advice.unit,
         "ranked": [label(measure).lower() for measure in advice.rank_by],
         "prefer": say(f"economics.prefer_{advice.prefer}"),
-        "basis": say(f"economics.basis_{advice.basis}"),
+        "profit": amount(advice.profit, advice.money),
     }
     return Words(
-        say("economics.advice_label", **values), _with_catch(say("economics.advice", **values), advice.catch_advice)
+        say("economics.advice_label", **values),
+        _with_catch(say(f"economics.advice_{advice.basis}", **values), advice.catch_advice),
     )

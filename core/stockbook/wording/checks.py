@@ -2,8 +2,8 @@
 
 from stockbook.advice.checks import CAUTION, REJECTED, Check, Verdict
 from stockbook.advice.estimates import Row
-from stockbook.text import label, say
-from stockbook.wording.phrases import columns, sentences, word
+from stockbook.text import clauses, label, say, sentences
+from stockbook.wording.phrases import columns, word
 
 
 def _say(check: Check, outcome: str) -> str:
@@ -20,7 +20,7 @@ def reason(verdict: Verdict) -> str:
         return say("checks.rejected", reasons=sentences(*fatal) or say("checks.together"))
     if verdict.code == CAUTION:
         names = dict.fromkeys(label(f"failed_{check.name}") for check in verdict.failed)
-        return say("checks.caution", failed=len(verdict.failed), count=verdict.count, reasons="; ".join(names))
+        return say("checks.caution", failed=len(verdict.failed), count=verdict.count, reasons=clauses(names))
     return say("checks.accepted", count=verdict.count)
 
 

@@ -2,8 +2,8 @@
 
 from stockbook.advice.closing import Closing, Escapement
 from stockbook.advice.estimates import Row
-from stockbook.text import say
-from stockbook.wording.phrases import Words, amount, blanks, columns, sentences, words
+from stockbook.text import say, sentences
+from stockbook.wording.phrases import Words, amount, blanks, columns, words
 
 
 @words.register

@@ -12,9 +12,9 @@ from stockbook.assessments.data_limited.conclusions import (
     TooOld,
 )
 from stockbook.assessments.data_limited.settings import CATCH_METHODS
-from stockbook.text import label, say
+from stockbook.text import label, say, sentences
 from stockbook.wording.checks import finding
-from stockbook.wording.phrases import Words, amount, blanks, columns, sentences, words
+from stockbook.wording.phrases import Words, amount, blanks, columns, words
 
 
 @words.register

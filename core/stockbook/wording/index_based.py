@@ -1,8 +1,8 @@
 """The status of an `index-based` assessment in words."""
 
 from stockbook.assessments.index_based.analysis import IndexStatus
-from stockbook.text import say
-from stockbook.wording.phrases import Words, sentences, words
+from stockbook.text import say, sentences
+from stockbook.wording.phrases import Words, words
 
 
 @words.register

@@ -3,8 +3,8 @@
 from stockbook.advice.basis import Calendar
 from stockbook.advice.estimates import Row
 from stockbook.advice.limit import CatchLimit, RuleStep, Tested
-from stockbook.text import catalogue, say
-from stockbook.wording.phrases import Words, amount, blanks, columns, sentences, words
+from stockbook.text import catalogue, say, sentences
+from stockbook.wording.phrases import Words, amount, blanks, columns, words
 
 # The column `limited_by` has these names for the two steps of the rule risk-limit.
 _LIMITED_BY = {"model": "target_F", "fractile": "target_F", "added_risk": "limit_B"}

@@ -2,15 +2,16 @@
 
 from stockbook.advice.estimates import Row
 from stockbook.advice.long_run import LongRunRate
-from stockbook.text import say
-from stockbook.wording.phrases import blanks, columns, sentences
+from stockbook.records import PER_YEAR
+from stockbook.text import say, sentences
+from stockbook.wording.phrases import blanks, columns
 
 _RATE_NOTES = {"above_limit": "rate_above_limit", "above_target": "rate_above_target", "highest": "highest_rate"}
 
 
 @columns.register
 def _rate_columns(rate: LongRunRate) -> Row:
-    row: Row = {"advice": "harvest_rate", "unit": say("terms.per_year")}
+    row: Row = {"advice": "harvest_rate", "unit": PER_YEAR}
     values = blanks(rate)
     if rate.outcome == "none_tried":
         return row | {"statement": say("advice.no_rate_tried")}

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from stockbook.advice.conclusion import Advice, Status
 from stockbook.advice.estimates import Row
-from stockbook.inputs.units import shown_in, typeset
+from stockbook.inputs.units import shown_in
 from stockbook.records import Amount, Record, Term, fields_of
-from stockbook.rounding import number, round_down
-from stockbook.text import label, say
+from stockbook.rounding import round_down
+from stockbook.text import label, say, size
 
 
 class Words(NamedTuple):
@@ -41,7 +41,7 @@ def _registered(generic: Any, record: Record) -> Any:
 def amount(value: float, unit: str, *, limit: bool = False) -> str:
     """A catch for a manager to read: in tonnes if its unit is a multiple of them. A limit is rounded down."""
     factor, unit = shown_in(unit)
-    return f"{number(round_down(factor * value) if limit else factor * value)} {typeset(unit)}"
+    return say("common.amount", number=size(round_down(factor * value) if limit else factor * value, unit), unit=unit)
 
 
 def word(value: Any) -> Any:
@@ -63,7 +63,3 @@ def word(value: Any) -> Any:
 def blanks(record: Record) -> dict[str, Any]:
     """A record's fields, ready to fill a sentence."""
     return word(fields_of(record))
-
-
-def sentences(*parts: str) -> str:
-    return " ".join(part for part in parts if part)

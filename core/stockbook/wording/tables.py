@@ -10,6 +10,7 @@ from stockbook.assessments.result import LEADING, RECORD, Output, frame
 from stockbook.inputs.units import shown_in
 from stockbook.records import Record, Term
 from stockbook.text import say
+from stockbook.text.language import ENGLISH, current, speaking
 from stockbook.text.years import has_labels, labelled, year_label
 from stockbook.wording.checks import reason
 from stockbook.wording.phrases import Words, columns, word, words
@@ -24,13 +25,17 @@ def tabulate(out: Output) -> dict[str, pd.DataFrame]:
         }
 
 
+def _cell(column: str, record: Record) -> str:
+    """Units and the names of series are the same in every language, because rows are matched by them."""
+    with speaking(ENGLISH if column.endswith("unit") or column == "series" else current()):
+        return word(record)
+
+
 def _worded(row: Row) -> Row:
     found: Row = {}
     for key, value in row.items():
-        if key == RECORD:
-            found |= columns(value)
-        else:
-            found[key] = word(value) if isinstance(value, Record) else value
+        for name, cell in (columns(value) if key == RECORD else {key: value}).items():
+            found[name] = _cell(name, cell) if isinstance(cell, Record) else cell
     if isinstance(row.get("prior"), Term) and (prior := _scaled(row["prior"], shown_in(found.get("unit") or "")[0])):
         found["prior_in_tonnes"] = word(prior)
     return found

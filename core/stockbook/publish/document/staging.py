@@ -25,6 +25,7 @@ from stockbook.report import book
 from stockbook.report.blocks import MIME
 from stockbook.report.rendering import serialise
 from stockbook.text import say
+from stockbook.text.prose import page as in_language
 
 log = logging.getLogger("stockbook")
 BLOCKS = "_blocks"
@@ -209,6 +210,7 @@ def stage_prose(page: Page, path: Path, facts: book.Facts) -> None:
 
     text = unicode_text(path.read_bytes(), shown(path)).replace("\r\n", "\n")
     if path.suffix == ".md":
+        text = in_language(text, keep_lines=True)
         for marks in ("##", "###"):
             text = re.sub(_ONLY_WITH.format(marks=marks, deeper=len(marks)), if_needed, text)
         page.passages = [Passage(shown(path), 1, text)]

@@ -50,7 +50,7 @@ def import_files(project: Project, paths: Sequence[Path]) -> Outcome:
             taken.add(name.casefold())
             outcome.made[name] = draft
             files |= {project.parameters / table.file: table.content for table in draft.tables}
-            files[project.root / "book" / f"{name}.md"] = scaffold.chapter(draft.kind, name).encode()
+            files[project.root / "book" / f"{name}.md"] = scaffold.chapter(project, draft.kind, name).encode()
             files[project.parameters / f"{name}.yml"] = draft.text().encode()
     if not outcome.made:
         raise InputError(*outcome.passed_over, "Nothing was imported.")

@@ -49,7 +49,9 @@ class BlockDirective(SphinxDirective):
         return [nodes.bullet_list("", *(nodes.list_item("", _paragraph(text)) for text in block["items"]))]
 
     def box(self, block: dict[str, Any]) -> list[nodes.Element]:
-        items = [_paragraph(nodes.strong("", name), f" {text}") for name, text in block["items"]]
+        items = [
+            _paragraph(nodes.strong("", name), say("common.between_sentences") + text) for name, text in block["items"]
+        ]
         return [nodes.admonition("", nodes.title("", block["title"]), *items, classes=[block["tone"], "advice"])]
 
     def links(self, block: dict[str, Any]) -> list[nodes.Element]:

@@ -9,7 +9,7 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
-from stockbook.publish.outputs import technical
+from stockbook.publish.outputs import site_language, technical
 from stockbook.publish.outputs.block_nodes import PDF_ONLY, BlockDirective
 from stockbook.publish.outputs.paper.binding import PrintBuilder
 from stockbook.publish.outputs.paper.html import SITE_ONLY
@@ -25,6 +25,7 @@ def _read(app: Sphinx, document: nodes.document) -> None:
     for node in list(document.findall(nodes.raw)):
         if node.get("format") == "html":
             node.parent.replace(node, _html_parts(node))
+    site_language.join_lines(document)
     technical.gather(document)
     _point_at_own_blocks(document, app.config.stockbook_labels.get(app.env.docname))
 
@@ -77,7 +78,7 @@ def _resolved(app: Sphinx, document: nodes.document, name: str) -> None:
     for found in unwanted:
         if found in found.parent.children:
             found.parent.remove(found)
-    if getattr(app.config, "bibtex_reference_style", "") == "author_year":
+    if getattr(app.config, "bibtex_reference_style", "") in site_language.BY_AUTHOR:
         for entry in document.findall(nodes.citation):
             entry["classes"] += [BY_NAME] if isinstance(entry.parent, nodes.container) else []
     if not printing:
@@ -97,6 +98,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("stockbook_labels", {}, "")
     app.add_config_value("stockbook_offered", [], "")
     app.add_builder(PrintBuilder)
+    site_language.setup(app)
     app.connect("doctree-read", _read, priority=100)  # before Sphinx gathers the pictures and the contents
     app.connect("missing-reference", _name_absent_block)
     app.connect("doctree-resolved", _resolved)

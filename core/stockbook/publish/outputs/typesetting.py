@@ -8,6 +8,7 @@ import json
 import re
 from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass
 from importlib.metadata import distribution
 from pathlib import Path
@@ -15,14 +16,14 @@ from typing import Any
 
 from jupyter_book.config import get_final_config
 from myst_nb.core.render import get_mime_priority
-from noto_cjk_sans_jp_regular import FONT_PATH
+from sphinx import locale
 from sphinx.application import Sphinx
 from sphinx.errors import SphinxError
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 
 from stockbook.errors import BuildError, InputError
 from stockbook.inputs.files import shown
-from stockbook.publish.outputs import origins
+from stockbook.publish.outputs import origins, site_language
 from stockbook.publish.outputs.dollars import prices_kept
 from stockbook.publish.outputs.paper.binding import PrintBuilder, one_chapter, whole_book
 from stockbook.publish.outputs.paper.fonts import fonts_for
@@ -30,7 +31,8 @@ from stockbook.publish.outputs.pdf import write_pdf
 from stockbook.publish.outputs.word import as_word, bitmaps, read_template
 from stockbook.publish.project.disk import write_tree
 from stockbook.publish.project.folder import OWN_KEYS, TEMPLATES, Project
-from stockbook.text import say
+from stockbook.report.fonts import FACE, REGULAR
+from stockbook.text import catalogue, say
 
 _MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
 _ONLINE_EXTENSIONS = ("sphinx_thebe", "sphinx_comments", "sphinx.ext.intersphinx", "sphinx_jupyterbook_latex")
@@ -80,9 +82,12 @@ def typeset(staged: Staged, project: Project, folder: Path, outputs: Collection[
                 )
                 warnings += f"{builder.characters[character]}: WARNING: {problem}\n"
             judge(warnings)
-            printing = beside.submit(_print, builder, fonts, staged.chapters, project, folder, outputs)
+            printing = beside.submit(
+                copy_context().run, _print, builder, fonts, staged.chapters, project, folder, outputs
+            )
         if "html" in outputs:
             judge(_run_sphinx(staged, project.config, "html", folder / "html")[1])
+            site_language.translate_controls(folder / "html")
         if printing:
             printing.result()
 
@@ -110,6 +115,7 @@ def _print(
 def _run_sphinx(staged: Staged, config: dict[str, Any], builder: str, output: Path) -> tuple[Any, str]:
     """The builder, and its warnings."""
     warnings, source = io.StringIO(), staged.source
+    locale.translators.clear()  # or Sphinx keeps the language of an earlier build in this process
     try:
         with (
             patch_docutils(str(source)),
@@ -145,7 +151,7 @@ def _settings(staged: Staged, config: dict[str, Any]) -> dict[str, Any]:
     }
     settings["html_theme_options"]["extra_footer"] = (
         settings["html_theme_options"].get("extra_footer") or ""
-    ) + f"<p>{season}</p>"
+    ) + f"<p>{html.escape(season)}</p>"
     settings["html_theme_options"].setdefault("logo", {}).setdefault("text", html.escape(config["title"]))
     # Of the forms that a cell's output has, print takes the one that the site takes.
     overrides = list(settings.get("nb_mime_priority_overrides", []))
@@ -165,7 +171,7 @@ def _settings(staged: Staged, config: dict[str, Any]) -> dict[str, Any]:
         "html_js_files": [name for name in settings.get("html_js_files", []) if "mathjax" not in str(name)],
         "mathjax_path": "mathjax/tex-svg-full.js",
         "smartquotes": False,
-        "numfig_format": {kind: say(f"book.{name}", number="%s") for kind, name in _NUMBERED.items()},
+        "numfig_format": {kind: _number_format(name) for kind, name in _NUMBERED.items()},
         "nb_mime_priority_overrides": overrides,
         "suppress_warnings": [*settings.get("suppress_warnings", []), *_HARMLESS],
         "stockbook_labels": staged.labels,
@@ -173,17 +179,22 @@ def _settings(staged: Staged, config: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _number_format(name: str) -> str:
+    return say(f"book.{name}", number="\0").replace("%", "%%").replace("\0", "%s")
+
+
 def _chinese_font(source: Path, config: dict[str, Any]) -> bytes:
     """Gives the site the few Chinese characters that it uses, for readers whose machine has no such font."""
     pages = [path for suffix in ("md", "ipynb", "json") for path in source.rglob(f"*.{suffix}")]
     text = "".join([config["title"], config["author"], *(path.read_text("utf-8", "replace") for path in pages)])
+    text += "".join(str(words) for topic in ("book", "site") for words in catalogue(topic).values())
     wanted = set(re.findall("[\u2e80-\ud7ff\uff00-\uffef]", text))
     if not wanted:
         return b""
     from fontTools import subset
 
-    options = subset.Options(layout_features=["locl"], hinting=False)
-    font, cutter = subset.load_font(str(FONT_PATH), options), subset.Subsetter(options)
+    options = subset.Options(layout_features=[], hinting=False, font_number=FACE)
+    font, cutter = subset.load_font(str(REGULAR), options), subset.Subsetter(options)
     cutter.populate(text="".join(wanted))
     cutter.subset(font)
     (source / "_static").mkdir(exist_ok=True)

@@ -18,7 +18,8 @@ TEMPLATES = PACKAGE / "templates"
 SHIPPED = PACKAGE / "shipped" if (PACKAGE / "shipped").is_dir() else PACKAGE.parents[1]
 PAGE_SUFFIXES = (".md", ".ipynb")
 RESERVED = ("index", "search", "genindex", "summary", "methods", "references", "record")
-OWN_KEYS = ("season", "word_template")
+LANGUAGES = "languages"  # the folder of a project's own sentences
+OWN_KEYS = ("season", "word_template", "language")
 _JUPYTER_BOOK_KEYS = (
     *("copyright", "logo", "exclude_patterns", "only_build_toc_files", "execute", "parse", "html", "latex"),
     *(
@@ -101,6 +102,10 @@ class Project:
         found = sorted((self.root / "book").rglob("*"))
         return [path for path in found if path.is_file() and not is_scratch(path.relative_to(self.root / "book"))]
 
+    def language_files(self) -> list[Path]:
+        found = sorted((self.root / LANGUAGES).glob("*/*.toml"))
+        return [path for path in found if path.is_file() and not is_scratch(path.relative_to(self.root))]
+
     def page(self, name: str) -> Path | None:
         """The source of the page or notebook `name`, if the project has one."""
         found = [path for suffix in PAGE_SUFFIXES if (path := self.root / "book" / f"{name}{suffix}").is_file()]
@@ -120,6 +125,7 @@ class Project:
             self.root / "_toc.yml",
             *self.parameter_files(),
             *self.book_files(),
+            *self.language_files(),
         ]
         files += sorted(self.seasons.glob("[0-9]*/season.json"))
         return {"": code_version()} | {path.relative_to(self.root).as_posix(): file_digest(path) for path in files}

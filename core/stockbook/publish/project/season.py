@@ -20,7 +20,9 @@ from stockbook.assessments.result import frame, headline_row
 from stockbook.errors import InputError
 from stockbook.inputs.files import shown
 from stockbook.inputs.fingerprint import checksum, code_version
-from stockbook.publish.project.folder import Project
+from stockbook.publish.project.folder import LANGUAGES, Project
+from stockbook.publish.project.language import CONFIG, from_files
+from stockbook.text.rewording import reworded
 
 FORMAT = 1
 MANIFEST = "season.json"
@@ -74,16 +76,24 @@ class Season:
         if not entry:
             return {}
         wanted = [*entry["inputs"], *(f"results/{name}/{table}.csv" for table in _COMPARED)]
-        files = {path: self.read(path) for path in wanted if path in self.manifest["files"]}
+        files = {path: self.read(path) for path in wanted if path in self.manifest["files"]} | self._language_files()
         manifest = self.manifest | {
             "assessments": {name: entry},
             "files": {path: self.manifest["files"][path] for path in files},
         }
         return files | {MANIFEST: json.dumps(manifest).encode()}
 
+    def _language_files(self) -> dict[str, bytes]:
+        names = [name for name in self.manifest["files"] if name == CONFIG or name.startswith(f"{LANGUAGES}/")]
+        return {name: self.read(name) for name in names}
+
     def table(self, name: str, table: str) -> pd.DataFrame:
+        """With its status and advice in today's language."""
         text = pd.read_csv(io.BytesIO(self.read(f"results/{name}/{table}.csv")), dtype=str, keep_default_na=False)
         rows = [{key: _typed(key, value) for key, value in row.items()} for row in text.to_dict("records")]
+        if table == "summary":
+            language = from_files(self._language_files(), self.folder)
+            rows = [row | {key: reworded(row[key], language) for key in ("status", "advice")} for row in rows]
         return frame(rows, list(text))
 
     def previous(self, name: str) -> Previous:

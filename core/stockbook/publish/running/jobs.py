@@ -24,9 +24,11 @@ from stockbook.errors import BuildError, InputError
 from stockbook.inputs.fingerprint import code_version, digest
 from stockbook.publish.outputs.results import result_files
 from stockbook.publish.project.disk import write_tree
+from stockbook.publish.project.language import as_files
 from stockbook.publish.project.portable import portable_files
 from stockbook.publish.project.season import Season
 from stockbook.publish.running.notebooks import execute
+from stockbook.text.language import Language, current, speaking
 from stockbook.wording import tabulate
 
 log = logging.getLogger("stockbook")
@@ -45,6 +47,7 @@ class Job:
     id: str
     code: str  # the version of the code that made the job
     pickled: bytes  # opened only once the versions are known to agree
+    language: Language = field(default_factory=current, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -86,6 +89,7 @@ class ChapterJob(Job):
         if self.advised:
             result.tables["past_advice"] = frame(self.advised, [])
         write_tree(folder / "parameters", portable_files([assessment]))
+        write_tree(folder, as_files(self.language))
         write_tree(folder / "book", self.assets)
         (folder / "book").mkdir(exist_ok=True)
         (folder / "result.npz").write_bytes(pack_result(result))
@@ -108,7 +112,8 @@ def perform(job: FitJob | ChapterJob) -> Outcome:
                 raise BuildError(
                     "a worker has other versions of stockbook or its libraries. Install the same on all machines."
                 )
-            job.do(outcome, Path(folder))
+            with speaking(job.language):
+                job.do(outcome, Path(folder))
         except Exception as error:  # one stock's failure must not stop the rest
             log.debug("%s failed", job.id, exc_info=True)
             cause = str(error) if isinstance(error, InputError | BuildError) else f"{type(error).__name__}: {error}"

@@ -17,6 +17,7 @@ from jupytext.myst import myst_to_notebook
 from stockbook.assessments.packing import RESULT_VARIABLE
 from stockbook.errors import BuildError, InputError
 from stockbook.inputs.files import shown, unicode_text
+from stockbook.text import prose
 
 CELL_SECONDS = 3600
 ORIGIN = "stockbook_origin"  # in a cell's metadata: its file, and the line on which its text starts
@@ -41,6 +42,8 @@ def read_cells(path: Path, text: str) -> Any:
             opening, start = cell.source.partition("\n")[0], starts[position]
             own = (n for n in range(start, len(lines)) if lines[n].strip() == opening.strip())
             cell.metadata[ORIGIN] = [shown(path), 1 + (next(own, start) if cell.cell_type == "markdown" else start)]
+        if cell.cell_type == "markdown":
+            cell.source = prose.page(cell.source, keep_lines=True)
     return notebook
 
 

@@ -23,6 +23,7 @@ from stockbook.publish.project.season import Season
 from stockbook.publish.running.chapters import Chapter, Failures
 from stockbook.publish.running.jobs import ChapterJob, FitJob, Outcome, perform
 from stockbook.publish.running.notebooks import RUNNING_TAGS, code_cells
+from stockbook.text.language import current
 
 log = logging.getLogger("stockbook")
 FITS = "fits/"
@@ -102,7 +103,7 @@ def _key(chapter: Chapter, assets: str, season: Season | None, history: list[Row
         chapter.assessment.key,
         closed or "",
         assets,
-        repr([tags, _advised(chapter, history)]),
+        repr([tags, _advised(chapter, history), current()]),
         *(cell.source for cell in cells),
     )
 

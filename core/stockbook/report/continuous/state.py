@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockbook.inputs.units import typeset
 from stockbook.models.production import surplus
 from stockbook.report.blocks import Block, Figure
 from stockbook.report.drawing import band, floats, legend, named, panel_height, panels, year_axis
@@ -13,6 +12,7 @@ from stockbook.report.population.state import reference_lines
 from stockbook.report.style import BLUE, INK
 from stockbook.report.view import View
 from stockbook.text import say
+from stockbook.text.units import unit_name
 
 # An interval is drawn up to this many times the highest estimate.
 TALLEST = 3
@@ -79,7 +79,7 @@ def production(view: View) -> list[Block]:
         axes.plot(B, surplus(B, r, K, m), color=BLUE, label=say("continuous.curve_line"))
         axes.plot(yearly["biomass"], yearly["production"], "o", color=INK, label=say("continuous.curve_points"))
         axes.axhline(0, color=INK, lw=0.8)
-        axes.set(xlabel=named("B", unit), ylabel=say("continuous.curve_axis", unit=typeset(unit)), xlim=(0, None))
+        axes.set(xlabel=named("B", unit), ylabel=say("continuous.curve_axis", unit=unit_name(unit)), xlim=(0, None))
         legend(figure)
 
     alt = say("continuous.curve_alt", MSY=MSY, unit=unit, peak=Bmsy / K)

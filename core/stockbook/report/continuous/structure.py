@@ -15,7 +15,7 @@ from stockbook.report.style import BLUE, GREY
 from stockbook.report.tables import Field, table
 from stockbook.report.view import View
 from stockbook.report.yearly import data_table as yearly_data
-from stockbook.text import label, say
+from stockbook.text import label, say, sentences
 
 GROWTH = {
     "schaefer": r"r \left(1 - \frac{B_t}{K}\right)",
@@ -58,7 +58,7 @@ def data(view: View) -> list[Block]:
     caption = [say("continuous.data_caption_yearly", **span) if yearly else say("continuous.data_caption", **span)]
     caption += [say("report.source", source=source.rstrip("."))] if source else []
     alt = say("continuous.data_alt", **span)
-    return [Figure("data", " ".join(caption), alt, draw, panel_height(len(series), columns)), *data_notes(view)]
+    return [Figure("data", sentences(*caption), alt, draw, panel_height(len(series), columns)), *data_notes(view)]
 
 
 def data_table(view: View) -> list[Block]:
@@ -88,7 +88,7 @@ def model(view: View) -> list[Block]:
         Equation(rf"\frac{{d B_t}}{{B_t}} = \left({GROWTH[shape]} - F_t\right) d t + \sigma_p d W_t"),
         Paragraph(say("continuous.observation")),
         Equation(r"\ln C \sim N(\ln \int F_t B_t d t, \sigma_C^2), \quad \ln I_t \sim N(\ln(q B_t), \sigma^2)"),
-        Paragraph(" ".join(_notes(problem))),
+        Paragraph(sentences(*_notes(problem))),
         *prior_table(view),
     ]
 
@@ -122,6 +122,6 @@ def estimates(view: View) -> list[Block]:
     points += [say(f"continuous.invalid_{found['stochastic_fault']}")] if found["stochastic_fault"] else []
     return [
         estimate_table(view, shown, say("continuous.estimates_caption", time=found["latest"])),
-        Paragraph(" ".join(points)),
+        Paragraph(sentences(*points)),
         estimate_table(view, rows[both], say("continuous.points_caption"), "reference-points"),
     ]

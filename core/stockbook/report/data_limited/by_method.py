@@ -14,9 +14,8 @@ from stockbook.report.drawing import band, floats, legend, log_axis, named, pane
 from stockbook.report.style import BLUE, GREEN, GREY, INK, ORANGE
 from stockbook.report.tables import Field, table
 from stockbook.report.view import View
-from stockbook.text import label, say
+from stockbook.text import label, say, sentences
 from stockbook.text.years import year_label
-from stockbook.wording.phrases import sentences
 
 MOST_POINTS = 1200
 FITS_SHOWN = 3

@@ -11,8 +11,7 @@ from stockbook.report.drawing import forest
 from stockbook.report.style import BLUE, GREEN, GREY, INK
 from stockbook.report.tables import Field, table
 from stockbook.report.view import View
-from stockbook.text import label, say
-from stockbook.wording.phrases import sentences
+from stockbook.text import label, say, sentences
 
 
 def skill(view: View) -> list[Block]:

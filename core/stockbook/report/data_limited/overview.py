@@ -14,7 +14,7 @@ from stockbook.report.drawing import forest, named, panels
 from stockbook.report.style import RED
 from stockbook.report.tables import INTERVAL, Field, table
 from stockbook.report.view import View
-from stockbook.text import label, say
+from stockbook.text import joined, label, say, sentences
 
 
 def methods(view: View) -> list[Block]:
@@ -26,7 +26,7 @@ def methods(view: View) -> list[Block]:
         INTERVAL,
         Field("unit", "unit"),
         Field("status", "text"),
-        Field("verdict", "text"),
+        Field("verdict", "code"),
         Field("lead", "yes", header=label("leads")),
     ]
     rows = rows.assign(unit=rows["unit"].where(rows["verdict"] != REJECTED, ""))
@@ -38,7 +38,7 @@ def checks(view: View) -> list[Block]:
     rows = view.rows("checks")
     rows = rows[rows["check"] != "verdict"]
     failed = rows[~rows["passed"]].groupby(["finding", "next_step", "if_failed"], sort=False)["method"]
-    merged = failed.agg(lambda names: ", ".join(map(label, names))).reset_index()
+    merged = failed.agg(lambda names: joined(map(label, names))).reset_index()
     fields = [Field(name, "text") for name in ("method", "finding", "if_failed", "next_step")]
     return [table("checks", say("limited.checks_caption", passed=rows["passed"].sum()), merged, fields)]
 
@@ -86,7 +86,7 @@ def mortality(view: View) -> list[Block]:
         else ""
     )
     warning = say("limited.pauly_range") if life.temperature and not 4 <= life.temperature <= 30 else ""
-    text = " ".join(filter(None, [say("limited.M_range", low=rows["M"].min(), high=rows["M"].max()), used, warning]))
+    text = sentences(say("limited.M_range", low=rows["M"].min(), high=rows["M"].max()), used, warning)
     return [
         Paragraph(text),
         table(

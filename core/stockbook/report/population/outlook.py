@@ -24,7 +24,7 @@ def _option(rule: str, unit: str) -> Field:
 
 def _decision_tables(view: View, name: str, rule: str) -> list[Block]:
     rows, areas = view.rows(name), areas_of(view)
-    blanks = rows.iloc[0].to_dict() | {"rule": say(f"production.rule_{rule}")}
+    blanks = rows.iloc[0].to_dict()
     unit, whole = blanks["unit"], rows[rows["area"] == areas[0]]
     amounts = [
         Field(column, unit=unit)
@@ -103,15 +103,14 @@ def _fans(view: View, rule: str, favoured: float | None) -> Figure:
 
     final = rows[rows["year"] == rows["year"].max()]
     blanks = {
-        "rule": say(f"production.rule_{rule}"),
         "year": final["year"].iloc[0],
         "unit": unit,
         "area": area_name(area),
     }
-    alt = say("production.fans_alt", **blanks, low=final["biomass"].min(), high=final["biomass"].max())
+    alt = say(f"production.fans_alt_{rule}", **blanks, low=final["biomass"].min(), high=final["biomass"].max())
     return Figure(
         f"fans-{rule.replace('_', '-')}",
-        say("production.fans_caption", **blanks),
+        say(f"production.fans_caption_{rule}", **blanks),
         alt,
         draw,
         0.3 + panel_height(len(chosen), 3, 1.8),

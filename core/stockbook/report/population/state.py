@@ -23,7 +23,7 @@ from stockbook.report.population.structure import centre_word, production_of
 from stockbook.report.style import BLUE, GREEN, INK, ORANGE, RED, YELLOW
 from stockbook.report.tables import Field, table
 from stockbook.report.view import View
-from stockbook.text import label, say
+from stockbook.text import label, say, sentences
 
 ZONES = {"p_green": GREEN, "p_yellow": YELLOW, "p_orange": ORANGE, "p_red": "#a31e1e"}
 
@@ -178,7 +178,7 @@ def covariate(view: View) -> list[Block]:
         else say("production.future_mean", mean=series.values.mean())
     )
     found: list[Block] = [
-        Paragraph(" ".join([say("production.effect", **blanks, **change), say(f"production.{outcome}"), path]))
+        Paragraph(sentences(say("production.effect", **blanks, **change), say(f"production.{outcome}"), path))
     ]
     if len(MSY := view.series("MSY")):
 

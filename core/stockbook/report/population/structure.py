@@ -10,7 +10,7 @@ from stockbook.report.common import estimate_table, prior_table
 from stockbook.report.logbook import logbook_section
 from stockbook.report.tables import INTERVAL, Field, table
 from stockbook.report.view import View
-from stockbook.text import say
+from stockbook.text import say, sentences
 
 SURPLUS = {
     "schaefer": r"r B_t \left(1 - \frac{B_t}{K}\right)",
@@ -52,7 +52,7 @@ def model(view: View) -> list[Block]:
         say(f"production.method_{settings.fit.method}", bootstrap=settings.fit.bootstrap),
         *_options(fitted, prepared),
     ]
-    return [*found, Paragraph(" ".join(notes)), *prior_table(view)]
+    return [*found, Paragraph(sentences(*notes)), *prior_table(view)]
 
 
 def _options(fitted: ProductionModel, prepared: Prepared) -> list[str]:
@@ -81,7 +81,7 @@ def estimates(view: View) -> list[Block]:
         fields = [
             Field("quantity", "label"),
             Field("estimate"),
-            Field("method", "text"),
+            Field("method", "code"),
             INTERVAL,
             Field("unit", "unit"),
         ]

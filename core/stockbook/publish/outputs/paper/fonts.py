@@ -7,7 +7,8 @@ from pathlib import Path
 
 import matplotlib
 from matplotlib import font_manager, ft2font
-from noto_cjk_sans_jp_regular import FONT_PATH
+
+from stockbook.report.fonts import BOLD, REGULAR
 
 _MATPLOTLIB = Path(matplotlib.get_data_path(), "fonts", "ttf")
 # Not the whole folder, where a font of last resort would answer for every letter with a box.
@@ -29,7 +30,7 @@ def fonts_for(characters: Iterable[str], folder: Path) -> tuple[list[str], set[s
     wanted = {c for c in characters if not c.isascii() and unicodedata.category(c) not in ("Cf", "Zs", "Zl", "Zp")}
     wanted -= set(map(chr, range(0xFE00, 0xFE10)))  # these only choose between two forms of a letter
     files = list(_OWN)
-    for path in [*_OWN, str(FONT_PATH)]:
+    for path in [*_OWN, str(REGULAR)]:
         wanted = wanted and _lacking(path, wanted)
     for path in sorted(font_manager.findSystemFonts()) if wanted else []:
         if wanted and (left := _lacking(path, wanted)) != wanted:
@@ -37,4 +38,4 @@ def fonts_for(characters: Iterable[str], folder: Path) -> tuple[list[str], set[s
     folder.mkdir()
     for number, path in enumerate(files):
         shutil.copyfile(path, folder / f"{number:02}{Path(path).suffix}")
-    return [str(folder), str(Path(str(FONT_PATH)).parent)], wanted
+    return [str(folder), str(REGULAR.parent), str(BOLD.parent)], wanted

@@ -9,6 +9,7 @@ from stockbook.publish.outputs.paper.columns import LONGEST_WORD
 from stockbook.publish.outputs.pdf.maths import maths, string
 from stockbook.publish.project.folder import TEMPLATES
 from stockbook.text import say
+from stockbook.text.language import current
 
 _FUNCTIONS = {"strong": "strong", "emphasis": "emph", "super": "super", "sub": "sub", "underline": "underline"}
 _FUNCTIONS |= {"strike": "strike"}
@@ -33,6 +34,7 @@ class TypstWriter:
         volume = self.volume
         cover = {"title": volume.title, "author": volume.author, "season": volume.season}
         cover |= {"contents": say("book.contents"), "footer": say("book.footer", **cover)}
+        cover["language"] = current().locale.language
         given = ", ".join(f"{key}: {string(text)}" for key, text in cover.items())
         parts = [(TEMPLATES / "book.typ").read_text(encoding="utf-8"), f"#show: book.with({given})"]
         return "\n".join(parts + ["#pagebreak(weak: true)" + self.all(page, top=True) for page in volume.pages])

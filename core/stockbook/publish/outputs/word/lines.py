@@ -1,6 +1,7 @@
 """What stands within a line of a Word file: text, links, bookmarks, pictures and counters."""
 
 import io
+import re
 from collections.abc import Callable, Mapping
 from itertools import count
 from pathlib import Path
@@ -31,6 +32,9 @@ def _labels(volume: pieces.Volume) -> dict[pieces.Anchor, str]:
     return found
 
 
+_CHINESE_MARKS = re.compile("[“”—…][\u3000-\u9fff]|[\u3000-\u9fff][“”—…]")
+
+
 class LineWriter:
     """Each method `on_NAME` returns, for a piece of the type NAME, the children of a paragraph."""
 
@@ -59,6 +63,8 @@ class LineWriter:
     def on_text(self, piece: pieces.Text) -> list[Any]:
         marks, look = piece.look.marks, piece.look
         properties = [self.styled("Code")] if "code" in marks else [self.styled("Hyperlink")] if self.in_link else []
+        if _CHINESE_MARKS.search(piece.text):  # which Word would take from the Latin font, and set narrow
+            properties.append(w("rFonts", hint="eastAsia"))
         properties += [
             w(tag) for mark, tag in (("strong", "b"), ("emphasis", "i"), ("strike", "strike")) if mark in marks
         ]

@@ -21,6 +21,7 @@ from lxml import etree
 
 from stockbook.publish.outputs.word.xml import TWIPS, field, related, run, w
 from stockbook.publish.project.folder import TEMPLATES
+from stockbook.text.language import current
 
 _A4, _MARGINS = {"w": 11906, "h": 16838}, {"top": 1304, "right": 1191, "bottom": 1304, "left": 1191}
 # What is kept of a template. Its text goes, and with that its pictures, comments and footnotes.
@@ -116,12 +117,22 @@ class WordFile:
         mode = w("compatSetting", name="compatibilityMode", uri="http://schemas.microsoft.com/office/word", val=15)
         notes = w("footnotePr", w("footnote", id=-1), w("footnote", id=0))
         # Only Word knows where its pages will break, so it is asked to fill in the contents' page numbers.
-        settings = w("settings", mirrored, facing, w("updateFields", val="true"), notes, w("compat", mode))
+        settings = w(
+            "settings",
+            mirrored,
+            facing,
+            w("updateFields", val="true"),
+            notes,
+            w("compat", mode),
+            w("themeFontLang", eastAsia="zh-CN"),
+        )
         self._part(SettingsPart, "settings", CONTENT_TYPE.WML_SETTINGS, settings)
 
     def _styles(self) -> dict[str, str]:
         """The file's id for each of our styles. Word translates ids, so styles are matched by name."""
         own = parse_xml((TEMPLATES / "word" / "styles.xml").read_bytes())
+        if current().locale.language not in ("en", "zh"):  # for the spelling checker; Chinese has its own mark
+            next(own.iter(qn("w:lang"))).set(qn("w:val"), str(current().locale).replace("_", "-"))
         root = self._part(StylesPart, "styles", CONTENT_TYPE.WML_STYLES, own).element
         present = {(style.name_val or "").lower(): style.styleId for style in root.style_lst}
         ids: dict[str, str] = {}
