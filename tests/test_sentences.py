@@ -80,7 +80,7 @@ def test_editing_a_sentence_changes_no_fit_s_key_and_editing_a_model_does(tmp_pa
         return subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).split()
 
     code, fit = versions()
-    edit(copy / "text" / "advice.toml", "Status unknown", "Status not known")
+    edit(copy / "text" / "en" / "advice.toml", "Status unknown", "Status not known")
     after = versions()
     assert (after[0] == code, after[1] == fit) == (False, True)
     edit(copy / "models" / "production.py", "FOX_WIDTH = 1e-6", "FOX_WIDTH = 1e-7")

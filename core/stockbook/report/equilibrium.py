@@ -13,10 +13,9 @@ from stockbook.report.parts import marked
 from stockbook.report.style import BLUE, INK, MARKERS, ORANGE, PALETTE
 from stockbook.report.tables import INTERVAL, Field, table
 from stockbook.report.view import Part, View
-from stockbook.text import label, say, with_unit
+from stockbook.text import label, say, sentences, with_unit
 from stockbook.text.units import unit_name
 from stockbook.wording import word
-from stockbook.wording.phrases import sentences as joined
 
 
 def _covariate(view: View) -> tuple[str, str]:
@@ -225,7 +224,7 @@ def dynamic(view: View) -> list[Block]:
     role = "leads" if child.summary["headline"] else "aside"
     found: list[Block] = [
         Heading(say("equilibrium.dynamic_heading")),
-        Paragraph(joined(say("equilibrium.dynamic_intro"), say(f"equilibrium.dynamic_{role}"))),
+        Paragraph(sentences(say("equilibrium.dynamic_intro"), say(f"equilibrium.dynamic_{role}"))),
     ]
     found += [] if child.summary["headline"] else [common.advice(child)[-1]]
     parts = [population.PARTS[name] for name in ("model", "covariate", "status", "kobe", "estimates")] + [common.checks]

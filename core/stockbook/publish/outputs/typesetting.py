@@ -157,6 +157,7 @@ def _settings(staged: Staged, config: dict[str, Any]) -> dict[str, Any]:
     overrides = list(settings.get("nb_mime_priority_overrides", []))
     overrides += [(PrintBuilder.name, form, rank) for rank, form in enumerate(get_mime_priority("html", overrides))]
     settings = {"nb_render_markdown_format": "myst", "myst_dmath_double_inline": True} | settings
+    settings |= site_language.settings(settings)
     return {key: value for key, value in settings.items() if not key.startswith(("comments_", "latex_"))} | {
         "project": config["title"],
         "html_title": config["title"],

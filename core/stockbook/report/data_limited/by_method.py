@@ -116,7 +116,9 @@ def _catch_figure(view: View, method: str) -> Figure:
         "unit": unit,
     }
     caption = say("limited.cloud_caption" if "r" in draws else "limited.spread_caption", **blanks)
-    return Figure(method, f"{caption} {say('limited.moves', **blanks)}", say("limited.catch_alt", **blanks), draw, 2.3)
+    return Figure(
+        method, sentences(caption, say("limited.moves", **blanks)), say("limited.catch_alt", **blanks), draw, 2.3
+    )
 
 
 def _length_figure(view: View, method: str) -> Figure:

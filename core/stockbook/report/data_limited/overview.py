@@ -39,7 +39,7 @@ def checks(view: View) -> list[Block]:
     rows = rows[rows["check"] != "verdict"]
     failed = rows[~rows["passed"]].groupby(["finding", "next_step", "if_failed"], sort=False)["method"]
     merged = failed.agg(lambda names: joined(map(label, names))).reset_index()
-    fields = [Field(name, "text") for name in ("method", "finding", "if_failed", "next_step")]
+    fields = [Field("method", "text"), Field("finding", "text"), Field("if_failed", "code"), Field("next_step", "text")]
     return [table("checks", say("limited.checks_caption", passed=rows["passed"].sum()), merged, fields)]
 
 

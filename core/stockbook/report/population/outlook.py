@@ -129,11 +129,7 @@ def decision(view: View) -> list[Block]:
 def projection(view: View) -> list[Block]:
     if view.rejected:
         return []
-    caption = say(
-        "production.risk_caption",
-        rule=say("production.rule_harvest_rate"),
-        **dict(production_of(view)[0].reference_points),
-    )
+    caption = say("production.risk_caption_harvest_rate", **dict(production_of(view)[0].reference_points))
     favoured = view.row("advice", advice="harvest_rate")["value"]
     return [
         _fans(view, "harvest_rate", favoured),
@@ -144,11 +140,7 @@ def projection(view: View) -> list[Block]:
 def catches(view: View) -> list[Block]:
     if view.rejected:
         return [Paragraph(say("production.no_projection"))]
-    risk = say(
-        "production.risk_caption",
-        rule=say("production.rule_catch"),
-        **dict(production_of(view)[0].reference_points),
-    )
+    risk = say("production.risk_caption_catch", **dict(production_of(view)[0].reference_points))
     return [
         *_decision_tables(view, "catch_decision", "catch"),
         _fans(view, "catch", None),
