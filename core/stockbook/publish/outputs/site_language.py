@@ -74,11 +74,10 @@ def _in_script(name: str) -> str:
 
 def join_lines(document: nodes.document) -> None:
     """The end of a line in a Chinese paragraph is no space."""
-    for text in list(document.findall(nodes.Text)):
-        if text == "\n" and text.previous_sibling() and (at := text.parent.index(text)) + 1 < len(text.parent):
-            before, after = text.parent[at - 1].astext()[-1:], text.parent[at + 1].astext()[:1]
-            if _WIDE.match(before) and _WIDE.match(after):
-                del text.parent[at]
+    for line in document.findall(nodes.paragraph):
+        for at in reversed(range(1, len(line) - 1)):
+            if line[at] == "\n" and _WIDE.match(line[at - 1].astext()[-1:]) and _WIDE.match(line[at + 1].astext()):
+                del line[at]
 
 
 def translate_controls(site: Path) -> None:
