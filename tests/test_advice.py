@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import stockbook
 from helpers import one, simulate, write_stock
-from stockbook.advice import rules, statistics
+from stockbook.advice import long_run, statistics
 from stockbook.advice.checks import check, verdict
 from stockbook.advice.projection import Future
 from stockbook.advice.settings import AdviceSettings, ProjectionSettings, ReferenceSettings
@@ -66,11 +66,7 @@ def test_users_set_the_limits_and_the_chance_that_counts():
 
 
 def long_run_rate(*arguments):
-    return columns(rules.long_run_rate(*arguments))
-
-
-def catch_limit(*arguments):
-    return columns(rules.catch_limit(*arguments, largest=1e9))
+    return columns(long_run.long_run_rate(*arguments))
 
 
 def options(*risks):
@@ -84,7 +80,7 @@ def options(*risks):
 def test_the_long_run_rate_has_the_most_catch_among_the_safe(risks, rate):
     found = long_run_rate(options(*risks), AdviceSettings(), "t", 0.9, 1)
     assert found["value"] == pytest.approx(rate)
-    assert "is not a catch limit" in found["statement"]
+    assert "is not advice" in found["statement"]
     assert "highest rate tried" not in found["statement"]
 
 
@@ -128,30 +124,6 @@ def test_a_slip_in_the_last_catch_reaches_the_verdict(tmp_path):
     table = simulate()
     table.loc[29, "catch"] /= 1000
     assert "may be mistyped" in one(stockbook.run(write_stock(tmp_path, table)), "summary")["verdict_text"]
-
-
-def test_the_catch_limit_from_the_target_rate():
-    found = catch_limit(future(np.linspace(400, 800, 2001)), REFERENCES, AdviceSettings(), "10^4 t")
-    assert found["value"] == pytest.approx(0.18 * (400 + 0.35 * 400), rel=1e-3)
-    assert (found["limited_by"], found["year"]) == ("target_F", 2021)
-    assert "should not exceed 972,000 t" in found["statement"] or "should not exceed 971,000 t" in found["statement"]
-    assert "whatever is decided" not in found["statement"]
-
-
-def test_the_catch_limit_from_the_biomass_limit():
-    B = np.linspace(60, 260, 2001)
-    grown = B + 0.4 * B * (1 - B / 1000)
-    found = catch_limit(future(B), REFERENCES, AdviceSettings(), "t")
-    assert found["limited_by"] == "limit_B"
-    assert found["value"] == pytest.approx(np.quantile(grown, (grown < 125).mean() + 0.05) - 125, rel=0.02)
-    assert "whatever is decided" in found["statement"]
-    assert catch_limit(future(B), REFERENCES, AdviceSettings(added_risk=0.2), "t")["limited_by"] == "target_F"
-
-
-def test_no_catch_qualifies():
-    found = catch_limit(future(np.linspace(60, 260, 200001)), REFERENCES, AdviceSettings(added_risk=0), "t")
-    assert found["value"] == 0
-    assert "No catch in 2021 qualifies" in found["statement"]
 
 
 @given(st.lists(st.floats(0, 400), min_size=2, max_size=2, unique=True))

@@ -154,3 +154,27 @@ def test_state_space_likelihood_and_states_are_unbiased(estimator, size, catch_s
     assert np.average(paths[:, 0, -1], weights=np.exp(estimates)) == pytest.approx(
         np.average(P, weights=weight), rel=0.01
     )
+
+
+@pytest.mark.parametrize(("estimator", "size"), [(state_smoother, 2), (state_filter, 16)])
+def test_the_state_space_likelihood_of_an_index_taken_within_the_year(estimator, size):
+    """Against plain simulation from the model. The last value is taken at the start of its year."""
+    r, K, sd, q, sigma = 0.6, 100.0, 0.2, 0.1, 0.15
+    catch, index, timing = np.array([15.0, 20, 18, 10]), np.array([6.5, 4.5, 5.5, 4.0]), np.array([0.5, 0.8, 0.3, 0])
+    rng, count = np.random.default_rng(1), 600_000
+    P, weight = 0.6 * np.exp(rng.normal(0, sd, count)), np.ones(count)
+    for t in range(4):
+        left = P + r * P * (1 - P) - catch[t] / K
+        after = np.maximum(left, 1e-9) * np.exp(rng.normal(0, sd, count))
+        seen = q * K * P ** (1 - timing[t]) * after ** timing[t]
+        P, weight = after, weight * (left > 0) * stats.norm.pdf(np.log(index[t]), np.log(seen), sigma)
+    arrays = catch, np.zeros(4), np.full(5, np.nan), np.zeros(4, np.int64), np.arange(4), timing, np.log(index)
+    data, n = StateSpaceData(*arrays, np.zeros(4), 0.0, 0.0, -np.inf, np.inf, -1, 1.0), 40_000
+    parameters = np.tile([r, K, 2.0, 0.6, sd, 0, 0, 0, 0], (n, 1))
+    estimates, paths = estimator.integrate(
+        data, parameters, np.full((n, 1), np.log(q)), np.full((n, 1), sigma), np.arange(n), size, True
+    )
+    assert np.exp(estimates).mean() == pytest.approx(weight.mean(), rel=0.015)
+    assert np.average(paths[:, 0, -1], weights=np.exp(estimates)) == pytest.approx(
+        np.average(P, weights=weight), rel=0.01
+    )

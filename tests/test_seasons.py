@@ -31,13 +31,13 @@ def test_a_season_from_start_to_finish(tmp_path):
 
     table.loc[5, "cpue"] *= 1.1
     write_stock(tmp_path / "elsewhere", table, name="cod")
-    write_stock(project / "parameters", name="cod", data=outside, advice={"target_F_risk": 0.001})
+    write_stock(project / "parameters", name="cod", data=outside, advice={"rule": {"name": "precautionary", "rise": 0}})
     assert "never closed" not in command("build", project).stderr
     text = page_text(build, "cod")
     for expected in (
         "What changed since last season",
         "2 new, 1 revised, 0 removed",
-        "advice.target_F_risk",
+        "advice.rule.rise",
         "catch in 2020",
     ):
         assert expected in text

@@ -2,12 +2,13 @@
 
 import pytest
 
-from peers import catch_checks, continuous_checks, depletion_checks, length_checks, production_checks
+from peers import catch_checks, continuous_checks, depletion_checks, length_checks, production_checks, rule_checks
 from peers.cases import REFERENCE, find_cases
 
 COMPARISONS = production_checks.COMPARISONS | catch_checks.COMPARISONS | length_checks.COMPARISONS
 COMPARISONS |= depletion_checks.COMPARISONS
 COMPARISONS |= continuous_checks.COMPARISONS
+COMPARISONS |= rule_checks.COMPARISONS
 CASES = [pytest.param(case, id=case.folder.name) for case in find_cases()]
 ABSENT = pytest.param(None, id="none", marks=pytest.mark.skip(reason=f"no reference cases in {REFERENCE}"))
 

@@ -63,7 +63,7 @@ class RuleSettings(Settings):
     taken during or after it.
     """
     last_catch: Literal["final", "provisional"] = "final"
-    """A provisional last catch is fitted, but the advice is not tied to it."""
+    """A provisional last catch is fitted, but the advice is not tied to it. One that data.flags marks is so too."""
 
 
 class AdviceSettings(RuleSettings):

@@ -34,7 +34,7 @@ def read_calendar(settings: RuleSettings, data: FisheryData, files: DataFiles) -
     series, years = np.nonzero(~np.isnan(data.indices))
     reach = int((years + (data.timing[series] > 0)).max(initial=0))
     year = data.first_year + max(reach, len(data.catch) + (settings.interim is not None))
-    provisional = settings.last_catch == "provisional"
+    provisional = settings.last_catch == "provisional" or _is_flagged(files, data.last_year)
     if provisional and not data.catch[:-1].any():
         raise SettingError("advice.last_catch", "no final catch is left. Add earlier years, or remove this.")
     past = _past_advice(files, data.unit, year)
@@ -58,6 +58,13 @@ def read_calendar(settings: RuleSettings, data: FisheryData, files: DataFiles) -
     # A year that the fit itself must pass through needs a catch, so F cannot be held there.
     held = settings.interim == "unchanged-F" and reach <= len(data.catch)
     return replace(calendar, interim="unchanged-F" if held else "last-catch", interim_catch=float(data.catch[-1]))
+
+
+def _is_flagged(files: DataFiles, year: int) -> bool:
+    """Whether the data file marks the catch of its last `year` as provisional."""
+    notes = [note for reading in files.readings if reading.role == "catch" for note in reading.notes]
+    spans = [span for note in notes if note.code == "flagged" for span in note.values["years"]]
+    return any(year in span.values.values() for span in spans)
 
 
 def _with_previous(calendar: Calendar, given: float | None, past: list[_Past], data: FisheryData) -> Calendar:

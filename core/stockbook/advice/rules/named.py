@@ -125,7 +125,7 @@ def _two_over_three(rule: Rule, evidence: Evidence) -> Sum:
     found, r = _last_advice(evidence), empirical.index_ratio(evidence.index, 2, 3)
     found.times("held_ratio_2_3", np.clip(r, 0.8, 1.2), ratio=r)
     if rule.get("buffer"):
-        found.times("first_use", np.where(np.isnan(evidence.last_open), 1 - rule.get("buffer"), 1.0))
+        found.times("due_buffer", 1 - rule.get("buffer"))
     found.scaled(rule.multiplier)
     return found
 
@@ -159,7 +159,7 @@ def _islope(rule: Rule, evidence: Evidence) -> Sum:
 def _itarget(rule: Rule, evidence: Evidence) -> Sum:
     found = _reference_catch(evidence)
     if rule.get("buffer"):
-        found.times("first_use", 1 - rule.get("buffer"))
+        found.times("due_buffer", 1 - rule.get("buffer"))
     recent, reference = mean_of(evidence.index[:, -5:]), mean_of(evidence.at_first_use(evidence.index)[:, -10:])
     factor = empirical.itarget_factor(recent, reference, rule.get("target"))
     found.times("index_target", factor, index=recent, target=rule.get("target") * reference)

@@ -81,7 +81,7 @@ class Rule(Settings):
     rate_years: Annotated[list[Year], Field(min_length=1, max_length=200)] | None = None
     """chr: the years whose mean catch over index is H. By default those whose mean length is at least Lref."""
     buffer: float | None = Field(None, ge=0, lt=1)
-    """2-over-3 (0), islope (0.2), itarget (0): a cut at first use, such as 0.2."""
+    """A cut, such as 0.2. islope (0.2): at first use. itarget (0): always. 2-over-3 (0): only in a year when due."""
     gain: Positive | None = None
     """islope (0.4): the change in advice for a unit slope of ln(index)."""
     target: float | None = Field(None, gt=0.8, le=10)
