@@ -6,7 +6,6 @@ import signal
 import subprocess
 import sys
 import time
-import urllib.request
 
 import psutil
 import pytest
@@ -33,7 +32,11 @@ def test_only_what_changed_is_redone_and_failures_keep_the_last_good_book(tmp_pa
         "import matplotlib.pyplot as plt\nplt.plot([1, 2]);", 'result.tables["advice"][["year"]]', 'print("own words")'
     )
     (project / "book" / "hake.md").write_text(own)
-    assert "Running 2 of 2" in command("build", project).stderr
+    first = command("build", project)
+    assert "Running 2 of 2" in first.stderr
+    assert re.search(
+        r"cod +Above target, no overfishing +At most [\d.]+ t in 2020 +use with caution +new", first.stdout
+    )
     assert "own words" in " ".join(pdf_pages(build))
     assert (project / "book" / "hake.md").read_text() == own
     assert "Nothing has changed" in command("build", project).stdout
@@ -138,18 +141,22 @@ def test_a_cluster_gives_identical_results_though_a_worker_is_killed(tmp_path):
     assert tables[0] == tables[1]
 
 
-def test_serve_rebuilds_on_a_change(tmp_path):
+def test_serve_reloads_the_open_page_and_shows_a_failure_there(tmp_path, browser):
     project = small_project(tmp_path / "book")
     server = subprocess.Popen([*BUILD[:-1], "serve", "--port", "0"], cwd=project, stdout=subprocess.PIPE, text=True)
-
-    def front_page():
+    try:
         address = next(line for line in server.stdout if line.startswith("Serving")).split()[1]
         assert address.startswith("http://127.0.0.1:")
-        return urllib.request.build_opener(urllib.request.ProxyHandler({})).open(address).read().decode()
-
-    try:
-        assert "no assessment yet" in front_page()
+        assert not (project / "_build" / "book.pdf").exists()
+        page = browser.new_page()
+        page.set_default_timeout(180_000)
+        page.goto(address)
+        assert "no assessment yet" in page.content()
+        (project / "parameters" / "cod.yml").write_text("model: <b>none</b>")
+        page.get_by_role("alert").get_by_text("'<b>none</b>' is not a model kind").wait_for()
+        (project / "parameters" / "cod.yml").unlink()
         edit(project / "book" / "summary.md", "# Summary", "# Edited summary")
-        assert "Edited summary" in front_page()
+        page.get_by_role("heading", name="Edited summary").wait_for()
+        assert page.locator("#stockbook-failure").is_hidden()
     finally:
         server.kill()

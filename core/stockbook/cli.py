@@ -9,15 +9,16 @@ from importlib.metadata import version
 from pathlib import Path
 
 from stockbook.assessments.kinds import KINDS
-from stockbook.errors import BuildError, InputError, suggest
-from stockbook.executor import show_progress
+from stockbook.errors import FAILURE_FILE, BuildError, InputError, suggest
 from stockbook.inputs.files import shown
 from stockbook.processes import collect_less
-from stockbook.publish import build
+from stockbook.progress import show_progress
+from stockbook.publish import build, outcome
 from stockbook.publish.project import stamp
 from stockbook.publish.project.folder import Project
 
 log = logging.getLogger("stockbook")
+LONGEST_WINDOWS_FOLDER = 247
 _PRODUCTS = (
     ("html", "Site", "html/index.html"),
     ("pdf", "PDF", "book.pdf"),
@@ -29,7 +30,10 @@ _PRODUCTS = (
 
 def _build(options: argparse.Namespace) -> None:
     project = Project.at(options.dir)
+    before = outcome.read_headlines(project.output / stamp.RESULTS)
     worked = build.build(project, options.scheduler, options.only or tuple(stamp.OUTPUTS))
+    if worked:
+        outcome.print_outcome(before, outcome.read_headlines(project.output / stamp.RESULTS))
     print("Built the book." if worked else "Nothing has changed.")
     current = stamp.current(project) if options.only else {*stamp.OUTPUTS, stamp.RESULTS}
     for output, name, path in _PRODUCTS:
@@ -154,16 +158,26 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
+def _fail(message: object) -> None:
+    print(message, file=sys.stderr)
+    if path := os.environ.get(FAILURE_FILE):
+        Path(path).write_text(str(message), encoding="utf-8", errors="replace")
+
+
+def _system_hint(error: OSError) -> str:
+    if sys.platform == "win32" and len(str(Path(error.filename or "").absolute())) > LONGEST_WINDOWS_FOLDER:
+        return "The path may be too long for Windows. Move the book to a folder with a shorter one."
+    return "Check permissions, free space and open files."
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     options = parser().parse_args(arguments)
     collect_less()
     show_progress()
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")  # an old console must not turn a Chinese title into a crash
     try:
         options.action(options)
     except InputError as error:
-        print(error, file=sys.stderr)
+        _fail(error)
         return 2
     except KeyboardInterrupt:
         print("Stopped.", file=sys.stderr)
@@ -172,15 +186,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except OSError as error:
-        print(
-            f"{error.filename or 'stockbook'}: {error.strerror or error}. Check permissions, free "
-            f"space and open files.",
-            file=sys.stderr,
-        )
+        _fail(f"{error.filename or 'stockbook'}: {error.strerror or error}. {_system_hint(error)}")
         return 1
     except Exception as error:
         log.debug("The traceback:", exc_info=True)
         unexpected = f"stockbook failed ({type(error).__name__}: {error}). Set STOCKBOOK_DEBUG=1 to see where."
-        print(error if isinstance(error, BuildError) else unexpected, file=sys.stderr)
+        _fail(error if isinstance(error, BuildError) else unexpected)
         return 1
     return 0

@@ -4,6 +4,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+# Names a file to which the command also writes the message of its failure.
+FAILURE_FILE = "STOCKBOOK_FAILURE_FILE"
+
 
 class InputError(ValueError):
     """Bad input. Each entry of `faults` names a file, a row or key, and the fix."""

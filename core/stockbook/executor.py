@@ -14,18 +14,13 @@ from typing import Any, TypeVar
 
 from stockbook.errors import BuildError, InputError
 from stockbook.processes import collect_less, end_with_parent
+from stockbook.progress import show_progress
 
 log = logging.getLogger("stockbook")
 Task = TypeVar("Task")
 Done = TypeVar("Done")
 CONNECT_SECONDS = 20
-
-
-def show_progress() -> None:
-    if not log.handlers:
-        log.addHandler(logging.StreamHandler())
-    log.setLevel(logging.DEBUG if os.environ.get("STOCKBOOK_DEBUG") else logging.INFO)
-    log.propagate = False
+MOST_ON_WINDOWS = 61  # the most workers that a process pool there accepts
 
 
 def cores() -> int:
@@ -42,6 +37,7 @@ def _start_worker(parent: int) -> None:
 
 @contextmanager
 def _local(workers: int) -> Iterator[tuple[Executor, int]]:
+    workers = min(workers, MOST_ON_WINDOWS) if sys.platform == "win32" else workers
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker, (os.getpid(),))
     try:
         yield pool, workers

@@ -2,7 +2,9 @@
 
 import atexit
 import gc
+import multiprocessing
 import os
+import sys
 import threading
 import time
 
@@ -14,14 +16,18 @@ def collect_less() -> None:
 
 
 def end_with_parent(parent: int) -> None:
-    """On Windows ipykernel and the process pool watch their parent's handle themselves."""
+    """On Windows a process keeps its dead parent's number, so a worker waits on its handle. ipykernel does the same."""
+    starter = multiprocessing.parent_process()
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
+        if starter and sys.platform == "win32":
+            starter.join()
+        else:
+            while os.getppid() == parent:
+                time.sleep(0.2)
         os._exit(1)
 
-    if os.name == "posix":
+    if starter or sys.platform != "win32":
         threading.Thread(target=watch, daemon=True).start()
 
 

@@ -17,6 +17,7 @@ from stockbook.assessments.loading import Assessment, Scenario
 from stockbook.assessments.readings import with_readings
 from stockbook.assessments.result import Output, Result, Tabulator
 from stockbook.errors import NoSupportError
+from stockbook.progress import working_on
 
 log = logging.getLogger("stockbook")
 
@@ -30,7 +31,7 @@ def run_scenario(stock: str, scenario: Scenario) -> Output:
     log.info("%s: scenario %s", stock, scenario.name)
     out = Output(scenario.name)
     # These matrices are small: threads would only compete, and change the order of sums.
-    with threadpool_limits(1):
+    with threadpool_limits(1), working_on(stock):
         try:
             implementation(scenario.settings.model).run(scenario, out)
         except NoSupportError:

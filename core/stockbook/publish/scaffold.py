@@ -50,6 +50,7 @@ def init(folder: Path, empty: bool, language: str = "en") -> None:
             files[name] = _in_language(name, content.decode().replace("\r\n", "\n"), Language(code)).encode()
     extras = {
         ".gitignore": b"_build/\n",
+        ".gitattributes": b"parameters/** -text\n",
         ".github/workflows/publish.yml": (TEMPLATES / "publish.yml").read_bytes(),
     }
     write_tree(folder, files | {name: content for name, content in extras.items() if not (folder / name).exists()})

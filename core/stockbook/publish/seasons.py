@@ -11,6 +11,7 @@ from stockbook.inputs.files import shown, unicode_text
 from stockbook.inputs.fingerprint import checksum, code_version, versions
 from stockbook.publish.project import Project, stamp
 from stockbook.publish.project.disk import exclusive, write_atomically, write_tree
+from stockbook.publish.project.line_endings import UNTOUCHED
 from stockbook.publish.project.portable import portable_files
 from stockbook.publish.project.season import FORMAT, MANIFEST, Season
 
@@ -40,7 +41,7 @@ def close_season(project: Project) -> Path:
         _require_current(project)  # nothing changed while it was being read
         partial = project.seasons / f".{number}.partial"
         shutil.rmtree(partial, ignore_errors=True)
-        write_tree(partial, files)
+        write_tree(partial, files | {".gitattributes": UNTOUCHED})
         partial.rename(folder)
         write_atomically(config, opened.encode())
         return folder

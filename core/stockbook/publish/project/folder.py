@@ -33,7 +33,10 @@ _JUPYTER_BOOK_KEYS = (
 )
 
 
-def id_problem(name: str) -> str | None:
+def id_problem(name: str, new: bool = True) -> str | None:
+    """An id that a project has already is not refused for Windows's sake, since it was made elsewhere."""
+    if new and re.fullmatch(r"(?i)(con|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\..*)?", name):
+        return "Windows keeps this name for a device, and cannot store a file under it"
     if not re.fullmatch(r"\w([\w .-]{0,78}\w)?", name) or name.startswith("_"):
         return (
             "use only letters, digits, spaces, dots and hyphens in its name, and start and end with a letter or digit"

@@ -23,6 +23,7 @@ from stockbook.inputs.fingerprint import checksum, code_version
 from stockbook.publish.project.folder import LANGUAGES, Project
 from stockbook.publish.project.language import CONFIG, from_files
 from stockbook.text.rewording import reworded
+from stockbook.publish.project.line_endings import earlier_forms
 
 FORMAT = 1
 MANIFEST = "season.json"
@@ -58,9 +59,7 @@ class Season:
     def read(self, name: str) -> bytes:
         path = self.folder / name
         content = path.read_bytes() if path.is_file() else b""
-        # git may have changed the line endings of a text file.
-        unix = content.replace(b"\r\n", b"\n")
-        if self.manifest["files"][name] not in map(checksum, (content, unix, unix.replace(b"\n", b"\r\n"))):
+        if self.manifest["files"][name] not in map(checksum, earlier_forms(content)):
             raise InputError(
                 f"{shown(path)}: this file of a closed season is missing or changed. Restore it from your copy."
             )

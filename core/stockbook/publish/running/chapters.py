@@ -1,5 +1,6 @@
 """A project's assessments, each validated and paired with its notebook."""
 
+import logging
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from stockbook.inputs.files import shown
 from stockbook.publish.project.folder import TEMPLATES, Project, id_problem
 from stockbook.publish.running.notebooks import read_notebook
 
+log = logging.getLogger("stockbook")
 # Why each assessment that has no chapter failed, by its id.
 Failures = dict[str, Exception]
 
@@ -32,8 +34,10 @@ def read_chapters(project: Project) -> tuple[list[Chapter], Failures]:
         try:
             taken = "another parameter file has the same name" if path.stem.casefold() in seen else None
             seen.add(path.stem.casefold())
-            if problem := taken or id_problem(path.stem):
+            if problem := taken or id_problem(path.stem, new=False):
                 raise InputError(f"{shown(path)}: {problem}. Rename the file.")
+            if problem := id_problem(path.stem):
+                log.warning("Note: %s: %s. Rename it before you share the book.", shown(path), problem)
             assessment = load(path)
             notebook = read_notebook(project.page(path.stem) or TEMPLATES / assessment.kind / "chapter.md")
             chapters.append(Chapter(assessment, notebook, project.output / "cache" / f"{path.stem}.zip"))

@@ -18,6 +18,7 @@ from stockbook.assessments.packing import unpack_output
 from stockbook.errors import BuildError, InputError
 from stockbook.executor import cores, run_all
 from stockbook.inputs.fingerprint import code_version, digest
+from stockbook.progress import Board
 from stockbook.publish.project.disk import unzipped, write_atomically, zipped
 from stockbook.publish.project.season import Season
 from stockbook.publish.running.chapters import Chapter, Failures
@@ -42,6 +43,7 @@ class _Refresh:
         self.fits = {name.removeprefix(FITS): content for name, content in cached.items() if name.startswith(FITS)}
         self.seconds: dict[str, float] = json.loads(cached.get("seconds.json", "{}"))
         self.out = 0  # jobs that have not come back
+        self.returned = 0
         self.failure: Exception | None = None
 
     def start(self) -> list[FitJob | ChapterJob]:
@@ -53,7 +55,7 @@ class _Refresh:
 
     def receive(self, job: FitJob | ChapterJob, outcome: Outcome) -> list[FitJob | ChapterJob]:
         """The jobs that can now start. Once none is out, the cache has been written."""
-        self.out -= 1
+        self.out, self.returned = self.out - 1, self.returned + 1
         self.fits |= outcome.fits
         self.seconds |= outcome.seconds
         self.failure = self.failure or outcome.failure
@@ -128,22 +130,31 @@ def refresh(
     log.info("Running %d of %d assessments", len(stale), len(chapters))
     begun: dict[str, _Refresh] = {}
 
+    board = Board(len(stale))
+
+    def show(one: _Refresh, jobs: list[FitJob | ChapterJob]) -> None:
+        doing = "testing the advice, and drawing" if any(isinstance(job, ChapterJob) for job in jobs) else "fitting"
+        board.update(one.chapter.id, one.returned, one.returned + one.out + (doing == "fitting"), doing)
+
     def first_jobs() -> Iterator[FitJob | ChapterJob]:
         # Those with the most scenarios go first, so that no long one is left to run alone at the end.
         for chapter in sorted(stale, key=lambda chapter: -len(chapter.assessment.scenarios)):
-            begun[chapter.id] = _Refresh(chapter, keys[chapter.id], assets, season, history)
-            yield from begun[chapter.id].start()
+            begun[chapter.id] = _Refresh(chapter, keys[chapter.id], assets, season)
+            jobs = begun[chapter.id].start()
+            show(begun[chapter.id], jobs)
+            yield from jobs
 
     following: deque[FitJob | ChapterJob] = deque()
-    done = 0
-    for job, outcome in run_all(perform, first_jobs(), scheduler, cores(), following):
-        if not isinstance(outcome, Outcome):
-            cause = f"{job.id}: its process died twice, perhaps for lack of memory ({type(outcome).__name__})."
-            outcome = Outcome(failure=BuildError(cause))
-        following += begun[job.id].receive(job, outcome)
-        if not begun[job.id].out:
-            if failure := begun.pop(job.id).failure:
-                failures[job.id] = failure
-            done += 1
-            log.info("%s: %s (%d of %d)", job.id, "FAILED" if failure else "done", done, len(stale))
+    with board:
+        for job, outcome in run_all(perform, first_jobs(), scheduler, cores(), following):
+            if not isinstance(outcome, Outcome):
+                cause = f"{job.id}: its process died twice, perhaps for lack of memory ({type(outcome).__name__})."
+                outcome = Outcome(failure=BuildError(cause))
+            jobs = begun[job.id].receive(job, outcome)
+            following += jobs
+            show(begun[job.id], jobs)
+            if not begun[job.id].out:
+                if failure := begun.pop(job.id).failure:
+                    failures[job.id] = failure
+                board.end(job.id, bool(failure))
     return failures
