@@ -110,9 +110,9 @@ def depleted():
 
 
 def test_a_depleted_start_is_allowed_in_format_2(tmp_path):
-    table = depleted()
-    found = estimate(run(tmp_path, table, format=2, priors={"r": 0.3}), "B_Bmsy", year=2019)
-    assert found["lower"] < table["true_B"].iloc[-1] / 5000 < found["upper"]
+    result = run(tmp_path, depleted(), format=2, priors={"r": 0.3})
+    assert estimate(result, "initial_depletion")["upper"] < 0.75
+    assert one(result, "checks", check="prior_conflict", subject="First biomass / K")["passed"]
 
 
 def test_a_depleted_start_is_a_named_conflict_under_a_prior_that_denies_it(tmp_path):
