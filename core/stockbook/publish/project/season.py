@@ -22,8 +22,8 @@ from stockbook.inputs.files import shown
 from stockbook.inputs.fingerprint import checksum, code_version
 from stockbook.publish.project.folder import LANGUAGES, Project
 from stockbook.publish.project.language import CONFIG, from_files
-from stockbook.text.rewording import reworded
 from stockbook.publish.project.line_endings import earlier_forms
+from stockbook.text.rewording import reworded
 
 FORMAT = 1
 MANIFEST = "season.json"

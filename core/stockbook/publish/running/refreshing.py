@@ -129,7 +129,6 @@ def refresh(
         return failures
     log.info("Running %d of %d assessments", len(stale), len(chapters))
     begun: dict[str, _Refresh] = {}
-
     board = Board(len(stale))
 
     def show(one: _Refresh, jobs: list[FitJob | ChapterJob]) -> None:
@@ -139,7 +138,7 @@ def refresh(
     def first_jobs() -> Iterator[FitJob | ChapterJob]:
         # Those with the most scenarios go first, so that no long one is left to run alone at the end.
         for chapter in sorted(stale, key=lambda chapter: -len(chapter.assessment.scenarios)):
-            begun[chapter.id] = _Refresh(chapter, keys[chapter.id], assets, season)
+            begun[chapter.id] = _Refresh(chapter, keys[chapter.id], assets, season, history)
             jobs = begun[chapter.id].start()
             show(begun[chapter.id], jobs)
             yield from jobs
