@@ -19,7 +19,9 @@ def cell(*values):
 
 if __name__ == "__main__":
     rows = []
-    for case in (case for case in find_cases() if case.method.startswith("spict")):
+    for case in (
+        case for case in find_cases() if case.method.startswith("spict") and "comparison_only" in case.tolerance
+    ):
         keys = {"shape": "pella-tomlinson", "initial_biomass": "estimated", "process_error": True, "fit": {"peels": 0}}
         with tempfile.TemporaryDirectory() as folder:
             result = stockbook.run(case.write(folder, "surplus-production", data=production_data(case), **keys))

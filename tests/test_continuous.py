@@ -38,7 +38,7 @@ def test_a_seasonal_stock_is_recovered(result):
         found = rows(result, "estimates", quantity=quantity).set_index("year")
         assert TRUTH[quantity].between(found["lower"].to_numpy(), found["upper"].to_numpy()).mean() >= 0.8
         assert np.abs(np.log(found["estimate"].to_numpy() / TRUTH[quantity])).mean() < 0.25
-    season = rows(result, "season")
+    season = rows(result, "F_season")
     true = np.exp(0.8 * np.cos(2 * np.pi * (season["time"] + 1 / 32 - 0.62)))
     assert list(season["estimate"]) == pytest.approx(list(true / true.mean()), rel=0.1)
     assert one(result, "summary")["verdict"] != "rejected"

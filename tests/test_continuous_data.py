@@ -126,6 +126,12 @@ def test_an_interim_catch_counts_what_is_already_reported(tmp_path):
         prepared(tmp_path, QUARTERS[:30], advice={"interim": float(reported / 2)})
 
 
+def test_an_index_at_the_very_start_of_a_year_needs_no_interim_year(tmp_path):
+    table = pd.concat([QUARTERS, pd.DataFrame({"year": [2008], "part": 1, "effort": 50.0})])
+    calendar = prepared(tmp_path, table, {"indices": [{"column": "effort", "timing": 0}]}).calendar
+    assert (calendar.year, calendar.interim) == (2008, "none")
+
+
 LOGNORMAL = {"dist": "lognormal", "median": 0.5, "sdlog": 0.3}
 REFUSED = [
     (QUARTERS, {"quarter": None}, {}, "row 3, column 'year': this time is already in row 2"),
@@ -145,6 +151,7 @@ REFUSED = [
     (QUARTERS, {"month": "part"}, {}, "already says how long"),
     (QUARTERS, {"indices": None}, {}, "needs an index or effort"),
     (QUARTERS, {"indices": [{"column": "catch", "name": "CPUE"}]}, {}, "the same values as 'catch'"),
+    (changed(29, catch=np.nan), {}, {"advice": {"interim": 900}}, "already run to the end of 2007"),
     (QUARTERS[:16], {}, {}, "catches in 4 years"),
     (QUARTERS, {}, {"priors": {"r": {"dist": "uniform", "lower": 0.1, "upper": 1}}}, "dist: lognormal"),
     (QUARTERS, {}, {"priors": {"r": LOGNORMAL | {"upper": 2}}}, "no lower or upper"),

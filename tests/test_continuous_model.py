@@ -206,3 +206,4 @@ def test_an_interim_catch_is_taken_in_full_and_a_larger_one_leaves_less(fitted):
     assert more.interim_catch == pytest.approx(1500)
     assert np.all(more.B < less.B)
     assert more.at_catch(800).catch == pytest.approx(800)
+    assert more.catch_leaving(more.at_catch(800).final_B) == pytest.approx(800, rel=0.01)

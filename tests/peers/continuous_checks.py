@@ -56,7 +56,7 @@ def _parameter(result, name):
 
 
 def _estimates(case, result, paths, tolerance):
-    last, seasonal = case.settings["time_of_last"], len(rows(result, "season")) if "season" in result.tables else 0
+    last, seasonal = case.settings["time_of_last"], len(rows(result, "F_season")) if "F_season" in result.tables else 0
     assert one(result, "laplace")["latest"] == pytest.approx(last, abs=1e-4)
     for name, theirs in case.expected.items():
         if not (isinstance(theirs, dict) and "estimate" in theirs):

@@ -13,7 +13,7 @@ from stockbook.advice.rules.knowledge import Belief
 from stockbook.advice.rules.named import CATCH_ALONE
 from stockbook.advice.rules.procedure import Procedure
 from stockbook.advice.rules.steps import Step
-from stockbook.advice.settings import ReferenceSettings
+from stockbook.advice.settings import Policy
 from stockbook.records import Record
 
 
@@ -76,13 +76,13 @@ def belief_of(future: Future) -> Belief:
     )
 
 
-def belief_today(basis: Basis, future: Future, references: ReferenceSettings) -> Belief:
-    return basis.within_year.belief(references) if basis.within_year else belief_of(future)
+def belief_today(basis: Basis, future: Future, policy: Policy) -> Belief:
+    return basis.within_year.belief(policy) if basis.within_year else belief_of(future)
 
 
 def catch_limit(basis: Basis, procedure: Procedure, future: Future | None, tested: Tested | None = None) -> CatchLimit:
     """`future` is None where there is no fit that can be trusted."""
-    data, belief = basis.data, belief_today(basis, future, procedure.policy.reference_points) if future else None
+    data, belief = basis.data, belief_today(basis, future, procedure.policy) if future else None
     decision = procedure.decide(basis.calendar.evidence(data), belief)
     value, fell_back, rule = float(decision.value[0]), bool(decision.fell_back[0]), procedure.rule
     source: Literal["model", "index", "catch"] = "model"
@@ -116,8 +116,11 @@ def catch_limit(basis: Basis, procedure: Procedure, future: Future | None, teste
 
 def rule_curve(basis: Basis, procedure: Procedure, future: Future) -> list[Row]:
     """The advice that other biomasses would get, all else being as it is. `today` marks the real one."""
-    references = procedure.policy.reference_points
-    belief, evidence, stock = belief_today(basis, future, references), basis.calendar.evidence(basis.data), future.stock
+    belief, evidence, stock = (
+        belief_today(basis, future, procedure.policy),
+        basis.calendar.evidence(basis.data),
+        future.stock,
+    )
     now = float(belief.relative_to("Bmsy")[0])
     if not now > 0:
         return []
@@ -131,7 +134,7 @@ def rule_curve(basis: Basis, procedure: Procedure, future: Future) -> list[Row]:
             biomass.sum(axis=1)[None], grown.sum(axis=1)[None], belief.shock[:, chosen], points, belief.usable
         )
         if basis.within_year:
-            other = basis.within_year.scaled(level / now).belief(references)
+            other = basis.within_year.scaled(level / now).belief(procedure.policy)
         rows.append({"B_Bmsy": level, "advice": procedure.decide(evidence, other).value[0], "today": False})
     return rows
 

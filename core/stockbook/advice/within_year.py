@@ -8,7 +8,7 @@ from stockbook.advice.estimates import Row, quantiles
 from stockbook.advice.levels import parse_level
 from stockbook.advice.rules.fitted import lognormal_fractile
 from stockbook.advice.rules.knowledge import Belief
-from stockbook.advice.settings import ReferenceSettings
+from stockbook.advice.settings import Policy, ReferenceSettings
 from stockbook.arrays import Array
 from stockbook.inference.continuous.fit import LogEstimate
 from stockbook.inference.continuous.forecast import Forecast
@@ -43,21 +43,25 @@ class WithinYear(Record):
         (multiple, base), values = parse_level(rule), self.drawn.values
         return multiple * (values["Fmsy"] * F01_share(values["m"]) if base == "F0.1" else values[base])
 
-    def belief(self, references: ReferenceSettings) -> Belief:
+    def belief(self, policy: Policy) -> Belief:
         """The rules take a fishing rate to be the year's catch over its first biomass, so that is what they are given.
 
-        Catch is not proportional to F, so the multiple in the target is applied before the catch is worked out.
+        Catch is not proportional to F, so the multiple in the target is applied before the catch is worked out. The
+        rules that aim to leave a biomass take it off `available`, which is set so that the difference does leave it.
         """
-        drawn, (multiple, base) = self.drawn, parse_level(references.target_F)
+        drawn, (multiple, base) = self.drawn, parse_level(policy.reference_points.target_F)
         points = {name: drawn.values[name] for name in ("K", "Bmsy")}
         for name in ("Fmsy", "F0.1"):
             share = multiple if name == base else 1.0
             points[name] = drawn.at_rate(share * self._level(name)).catch / drawn.B / share
-        unfished = drawn.at_multiple(0.0).final_B
+        rule, available = policy.advice.rule, drawn.at_multiple(0.0).final_B
+        if rule.name in ("escapement", "risk-limit"):
+            left = rule.leave or self._level(policy.reference_points.limit_B)
+            available = np.minimum(available, left) + drawn.catch_leaving(left)
         return Belief(
             drawn.B[None],
-            unfished[None],
-            np.ones((1, len(unfished))),
+            available[None],
+            np.ones((1, len(available))),
             {name: values[None] for name, values in points.items()},
             np.ones(1, dtype=bool),
             self.ices_catch,

@@ -68,10 +68,10 @@ def F01_share(m: Array) -> Array:
 def season_basis(times: Array, knots: int) -> Array:
     """(T, knots): a cyclic B-spline at decimal years `times`, whose product with its coefficients is added to ln F.
 
-    It is quadratic, or linear if there are only two knots. One knot gives no season.
+    It is quadratic, so each coefficient acts most in the middle of a part of the year. One knot gives no season.
     """
     whole, u = np.divmod(knots * (times % 1), 1)
-    pieces = [1 - u, u] if knots < 3 else [(1 - u) ** 2 / 2, 0.5 + u - u**2, u**2 / 2]
+    pieces = [(1 - u) ** 2 / 2, 0.5 + u - u**2, u**2 / 2]
     basis = np.zeros((len(times), knots))
     for later, piece in enumerate(pieces):
         basis[np.arange(len(times)), (whole.astype(int) + later) % knots] += piece

@@ -73,7 +73,7 @@ def with_tested_advice(
     scenario = assessment.scenarios[headline.partition("/")[0]]
     future = advising.future_of(basis, conclusion, policy, scenario.generator("projection"))
     bank = Bank.of(basis, scenario.generator("estimator")) if future else None
-    belief = belief_today(basis, future, policy.reference_points) if future else None
+    belief = belief_today(basis, future, policy) if future else None
     today = Today(replace(basis, stock=None, observing=None, within_year=None), belief, bank)
     models = {name: out.bases[name] for name in weights}
     study = Study(assessment.id, today, models, weights, settings, scenario.settings.seed, scheduler)

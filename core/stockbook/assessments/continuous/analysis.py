@@ -67,7 +67,7 @@ def _describe(fit: Fit, scenario: Scenario, checks: list[Check], out: Output) ->
         "estimates": tables.parameter_rows(fit, prepared, references) + tables.yearly_rows(fit, paths, prepared),
         "status": status.status_rows(history, years, references),
         "states": tables.state_rows(fit, paths, prepared),
-        "season": tables.season_rows(fit),
+        "F_season": tables.season_rows(fit),
         "production": tables.production_rows(fit, prepared),
         "fit": tables.fit_rows(fit, prepared, residuals),
         "residual_tests": judging.residual_rows(fit, residuals),

@@ -15,7 +15,7 @@ from stockbook.assessments.priors import assumption_row, prior_term
 from stockbook.assessments.series import data_rows
 from stockbook.errors import SettingError
 from stockbook.inference.continuous.grid import Grid
-from stockbook.inference.continuous.problem import Normal, Observed, Problem, StatePrior
+from stockbook.inference.continuous.problem import INSTANT, Normal, Observed, Problem, StatePrior
 from stockbook.inputs.files import DataFiles
 from stockbook.inputs.priors import LogNormal
 from stockbook.records import PER_YEAR, Term, Unit, per
@@ -118,10 +118,16 @@ def _calendar(
     advice.rule.check_without_lengths("advice.rule")
     if advice.interim is None and problem.next_year > yearly.last_year + 1:
         advice = advice.model_copy(update={"interim": "unchanged-F"})
-    calendar = read_calendar(advice, yearly, files)
+    # The data's own times say how far they reach, and an index's mean time of year does not.
+    calendar = read_calendar(advice, replace(yearly, timing=0 * yearly.timing), files)
     calendar = replace(calendar, year=max(calendar.year, problem.next_year))
     if advice.interim in (None, "unchanged-F"):
         return replace(calendar, interim=advice.interim or "none"), None
+    if catch.end[-1] > calendar.year - INSTANT:
+        problem_text = (
+            f"the catches already run to the end of {calendar.year - 1}. Fill that year's gaps, or remove this."
+        )
+        raise SettingError("advice.interim", problem_text)
     reported = _catch_after(catch, yearly.last_year)
     left = calendar.interim_catch * (calendar.year - yearly.last_year - 1) - reported
     if left < 0 and calendar.interim == "given":

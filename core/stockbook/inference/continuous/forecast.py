@@ -10,7 +10,7 @@ from stockbook.errors import NoSupportError
 from stockbook.inference.continuous import search
 from stockbook.inference.continuous.fit import Fit, LogEstimate
 from stockbook.inference.continuous.model import Model
-from stockbook.models.continuous_paths import Stretch
+from stockbook.models.continuous_paths import HIGHEST_F, Stretch
 from stockbook.records import Record
 
 _NUDGE = 1e-4
@@ -57,9 +57,11 @@ class Forecast(Record):
         scale, taking = np.ones(len(b)), interim.F
         if interim_catch == 0:
             taking = 0 * taking
-        elif interim_catch and F[0, :start].any():
-            scale = interim.multiplier(F[:, :start], b[:, 0], interim_catch / values["K"])
-            taking = F[:, :start] * scale[:, None]
+        elif interim_catch:
+            # A catch that is stated for a closed season is taken all the same.
+            usual = F[:, :start] if F[0, :start].any() else walk[:, :start]
+            scale = interim.multiplier(usual, b[:, 0], interim_catch / values["K"])
+            taking = usual * scale[:, None]
         reached, taken = interim.under(taking, b[:, 0])
         seasons = np.column_stack([logs[f"season_factor[{k + 1}]"] for k in range(model.problem.knots)])
         factor = np.exp(logs["season_mean"][:, None] - seasons @ model.season[[first + start, first + end]].T)
@@ -96,12 +98,20 @@ class Forecast(Record):
         K = self.values["K"]
         return Outcome(K * catch, F.mean(axis=1), K * np.exp(b), self.level[:, 1] * multiplier)
 
-    def at_rate(self, F: Array) -> Outcome:
+    def at_rate(self, F: Array | float) -> Outcome:
         """With a mean F of `F` (n,) over the year."""
         return self.at_multiple(F / self.F.mean(axis=1))
 
     def at_catch(self, catch: float) -> Outcome:
         return self.at_multiple(self.year.multiplier(self.F, self.b, catch / self.values["K"]) if catch else 0.0)
+
+    def catch_leaving(self, biomass: Array | float) -> Array:
+        """The catch that ends the year at `biomass`, interpolated among fishing rates. 0 if even none leaves less."""
+        tried = [self.at_rate(F) for F in (0.0, *np.geomspace(0.03, HIGHEST_F, 20))]
+        catch, spare = np.array([one.catch for one in tried]), np.array([one.final_B - biomass for one in tried])
+        last, draws = np.clip(np.sum(spare > 0, axis=0) - 1, 0, len(tried) - 2), np.arange(len(self.b))
+        share = np.clip(spare[last, draws] / (spare[last, draws] - spare[last + 1, draws]), 0, 1)
+        return catch[last, draws] + np.nan_to_num(share) * (catch[last + 1, draws] - catch[last, draws])
 
     def log_estimate(self, values: Array) -> LogEstimate:
         """By the delta method, from a quantity's values (n,) in `nudged` draws."""

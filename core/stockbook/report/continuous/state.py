@@ -20,7 +20,7 @@ TALLEST = 3
 
 def _path(view: View, quantity: str) -> pd.DataFrame:
     """Biomass at every step. A seasonal F is shown as each year's mean, at mid-year."""
-    if quantity.startswith("F") and len(view.rows("season")):
+    if quantity.startswith("F") and len(view.rows("F_season")):
         rows = view.series(quantity)
         return rows.assign(time=floats(rows["year"]) + 0.5)
     return view.rows("states", quantity=quantity, forecast=False)
@@ -47,7 +47,7 @@ def status(view: View) -> list[Block]:
 
 
 def season(view: View) -> list[Block]:
-    rows = view.rows("season")
+    rows = view.rows("F_season")
     if rows.empty:
         return []
     rows = rows.reindex(columns=["time", "estimate", "lower", "upper"]).fillna(0)
