@@ -1,10 +1,13 @@
 """The kind continuous-production, as users run it."""
 
+import re
+
 import numpy as np
 import pytest
+import yaml
 
 import stockbook
-from helpers import estimate, one, rows, simulate
+from helpers import ROOT, estimate, one, rows, simulate, write_yaml
 from seasonal import simulate_seasonal, write_seasonal
 from stockbook.assessments.continuous import judging
 from stockbook.report.parts import blocks, parts_of
@@ -92,6 +95,28 @@ def test_the_catch_options_do_what_they_say(result):
     ordered = options.sort_values("catch")
     assert ordered["B_Bmsy"].round(9).is_monotonic_decreasing
     assert ordered["p_overfishing"].is_monotonic_increasing
+
+
+def test_the_closed_loop_fishes_through_the_year_and_tests_the_real_advice(tmp_path):
+    loop = {
+        "replicates": 50,
+        "years": 12,
+        "trials": [],
+        "procedures": {"greedy": {"name": "constant-catch", "catch": 4000}},
+    }
+    found = run(tmp_path, closed_loop=loop)
+    risk = rows(found, "procedures", operating_model="reference").set_index("procedure")["risk3"]
+    assert max(risk["no-fishing"], risk["advised"]) <= 0.05 < 0.5 < risk["greedy"]
+    assert one(found, "procedures", procedure="advised")["failed_fits"] < 0.05
+    assert one(found, "advice", advice="catch_limit")["tested"] == "met"
+
+
+def test_the_manual_s_examples_are_valid(tmp_path):
+    page = (ROOT / "docs" / "continuous.md").read_text(encoding="utf-8")
+    keys = yaml.safe_load("".join(re.findall(r"```yaml\n(.*?)```", page, re.S)))
+    keys["data"]["file"] = str(ROOT / "core/stockbook/templates/continuous-production/data.csv")
+    path = write_yaml(tmp_path / "sprat.yml", {"format": 2, "title": "Sprat", "model": "continuous-production"} | keys)
+    assert stockbook.load(path).base.data.interim_catch == 1200
 
 
 def test_ices_s_rule_advises_the_figure_in_its_table(tmp_path):

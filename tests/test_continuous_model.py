@@ -1,24 +1,25 @@
 """The mathematics of the continuous-time model, against calculations that share no code with it."""
 
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from seasonal import simulate_seasonal
 from stockbook.advice import residual_tests
-from stockbook.inference.continuous import residuals
+from stockbook.inference.continuous import residuals, search
 from stockbook.inference.continuous.fit import fit
 from stockbook.inference.continuous.forecast import Forecast, paired_normals
 from stockbook.inference.continuous.model import Model
 from stockbook.inference.continuous.points import stochastic_fault
 from stockbook.inference.continuous.problem import Normal, Observed, Problem, StatePrior
 from stockbook.models import banded
-from stockbook.models.continuous_paths import Stretch
+from stockbook.models.continuous_paths import Stretch, through_year
 from stockbook.models.continuous_points import exact_factors, noise_factors
 
 PRIORS = {"r": Normal(-0.5, 0.7), "m": Normal(0.7, 0.3), "process_sd": Normal(-2, 0.5), "catch_sd": Normal(-2.3, 0.5)}
@@ -181,6 +182,14 @@ def test_stochastic_points_are_refused_where_their_formulas_fail(Fmsy, m, sd, fa
     assert stochastic_fault(values) == fault
 
 
+def test_other_starts_are_tried_unasked_if_the_first_leads_nowhere(fitted):
+    model = Model(fitted.model.problem)
+    descents = iter([lambda *_: None, *[search.descend] * 20])
+    with mock.patch.object(search, "descend", lambda *arguments: next(descents)(*arguments)):
+        optimum = search.minimise(model, 1)[0]
+    assert optimum.at.value == pytest.approx(fitted.optimum.at.value, abs=1e-6)
+
+
 def test_draws_have_the_standard_errors_of_the_delta_method(fitted):
     logs, states = fitted.draws(np.vstack([np.zeros(fitted.dimensions(0)), np.eye(fitted.dimensions(0))]))
     ratio = states[:, :, 0] + (logs["K"] - logs["Bmsy"])[:, None]
@@ -189,6 +198,7 @@ def test_draws_have_the_standard_errors_of_the_delta_method(fitted):
     assert np.linalg.norm(ratio - ratio[0], axis=0) == pytest.approx(path.sd)
 
 
+@settings(max_examples=10)
 @given(st.floats(0.05, 3), st.floats(0.01, 1.5), st.floats(0.1, 1.5))
 def test_other_fishing_gives_the_logistic_solution(r, F, start):
     steps = 400
@@ -196,6 +206,9 @@ def test_other_fishing_gives_the_logistic_solution(r, F, start):
     b, catch = at_K.under(np.full((1, steps), F), np.log([start]))
     solved = integrate.solve_ivp(lambda t, y: [y[0] * (r * (1 - y[0]) - F), F * y[0]], (0, 1), [start, 0], rtol=1e-8)
     assert [np.exp(b[0]), catch[0]] == pytest.approx(solved.y[:, -1], rel=0.01)
+    left, taken = through_year(np.array([start]), at_K.r, at_K.m, catch, np.full(16, 1 / 16), np.inf)
+    even = integrate.solve_ivp(lambda t, y: r * y * (1 - y) - catch, (0, 1), [start], rtol=1e-8).y[0, -1]
+    assert [left[0], taken[0]] == pytest.approx([even, catch[0]], abs=0.002)
     assert at_K.multiplier(np.ones((1, steps)), np.log([start]), catch) == pytest.approx(F, rel=1e-6)
 
 

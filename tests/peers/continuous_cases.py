@@ -22,8 +22,6 @@ NAMES = {
     "sd_index_over_sd_biomass": "index_ratio",
     "sd_catch_over_sd_F": "catch_ratio",
     "robust_width_minus_1": "outlier_width",
-    "narrow_share": "narrow_share",
-    "robust_narrow_share": "narrow_share",
     "season": "season_factor",
 }
 OPTION_KEYS = {"limit": "cutoff", "target_catch": "catch"}
@@ -31,6 +29,8 @@ OPTION_KEYS = {"limit": "cutoff", "target_catch": "catch"}
 
 def our_name(name):
     """The quantity, and the number of its index or season if it has one."""
+    if "narrow_share" in name:
+        return "narrow_share", None
     stem, number = re.fullmatch(r"(.*?)(?:_(\d+))?", name).groups()
     return (NAMES[name], None) if name in NAMES else (NAMES.get(stem, stem), number)
 

@@ -4,12 +4,15 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import stockbook
 from helpers import estimate, one, rows
-from peers.continuous_cases import our_name, scenario_of, spict_file, unfitted_terms
+from peers.continuous_cases import OPTION_KEYS, our_name, scenario_of, spict_file, unfitted_terms
 from stockbook.advice import residual_tests
+from stockbook.assessments.continuous.options import catch_options
+from stockbook.assessments.running import fit_now
 from stockbook.inference.continuous.grid import Grid
 from stockbook.inference.continuous.model import Model
 
@@ -71,7 +74,7 @@ def _estimates(case, result, paths, tolerance):
         else:
             assert_estimate(_parameter(result, name), theirs, tolerance, name)
     for name, theirs in case.expected.get("log_parameters", {}).items():
-        row = _parameter(result, name.removeprefix("logit_"))
+        row = _parameter(result, name)
         odds = 1 - row["estimate"] if row["quantity"] == "narrow_share" else 1
         assert math.log(row["estimate"] / odds) == pytest.approx(theirs["estimate"], abs=tolerance["estimates"]), name
         assert_near(row["sd_log"], theirs["se"], tolerance["standard_errors"], f"se of {name}")
@@ -79,8 +82,14 @@ def _estimates(case, result, paths, tolerance):
 
 def _paths(case, result, paths, tolerance):
     trajectory, limit = case.expected["trajectory"], tolerance["trajectory"]
+    times = trajectory["year"]
+    if "mode" in case.expected and paths.times[0] / case.settings["euler_step"] % 1 > 1e-6:
+        # The grid misses the years' starts, and the case's own mode shows which neighbour stands for each.
+        theirs = np.exp(case.expected["mode"]["ln_B"])
+        near = [np.argsort(np.abs(paths.times[: len(theirs)] - year))[:2] for year in times]
+        times = [paths.times[two[np.abs(theirs[two] - B).argmin()]] for two, B in zip(near, trajectory["B"])]
     for name in {"B", "F", "B_Bmsy", "F_Fmsy"} & set(trajectory):
-        ours = paths.at(name, trajectory["year"])
+        ours = paths.at(name, times)
         assert_near(ours["estimate"], trajectory[name], limit, name)
         if f"{name}_se_log" in trajectory:
             assert_near(ours["sd_log"], trajectory[f"{name}_se_log"], tolerance["standard_errors"], f"se of {name}")
@@ -107,7 +116,7 @@ def _joint(case, result, tolerance):
     model = Model(problem, replace(Grid.of(problem), points=len(expected["mode"]["ln_B"])))
     theirs = {}
     for name, value in expected["log_parameters"].items():
-        row = _parameter(result, name.removeprefix("logit_"))
+        row = _parameter(result, name)
         theirs[f"{row['quantity']}[{row['index']}]".removesuffix("[]")] = value["estimate"]
     theta = np.array([theirs[name] for name in model.parameters.free])
     logs = np.nan_to_num(model.parameters.logs(theta[None])[0])
@@ -138,16 +147,28 @@ def _residuals(case, result, tolerance):
         assert tests == pytest.approx([theirs[p] for p in ("p_bias", "p_box_pierce", "p_shapiro")], rel=0.02), name
 
 
+def _options(result, scenario):
+    """The tables `catch_options` and `forecasts`. A fit that our checks reject shows neither, so they are made here."""
+    if one(result, "summary", scenario)["verdict"] != "rejected":
+        return rows(result, "catch_options", scenario), rows(result, "forecasts", scenario)
+    nudged = fit_now(result.assessment, scenario).bases[scenario].within_year.nudged
+    options, forecasts = catch_options(nudged, result.assessment.base.settings.catch_options, 0.0, "t")
+    return pd.DataFrame({"basis": option.name, "catch": option.catch} for option in options), pd.DataFrame(forecasts)
+
+
 def _advice(case, result, tolerance):
     for name, theirs in case.expected.get("advice", {}).items():
-        scenario = scenario_of(case.settings["advice"]["scenarios"][name])
-        row = one(result, "catch_options", scenario, option="own", basis=name)
-        assert row["year"] == round(case.settings["management_interval"][0])
+        option = case.settings["advice"]["scenarios"][name]
+        assert one(result, "summary", scenario_of(option))["advice_year"] == round(
+            case.settings["management_interval"][0]
+        )
+        catches, forecasts = (table[table["basis"] == name] for table in _options(result, scenario_of(option)))
         if not theirs["F_multiplier"] > 1e-6:  # SPiCT adds 1e-8 to it
-            assert row["catch"] == 0, name
+            assert catches["catch"].iloc[-1] == 0, name
             continue
-        assert_near(row["catch"], theirs["TAC"], tolerance["TAC"], name)
-        for forecast in rows(result, "forecasts", scenario, option="own", basis=name).to_dict("records"):
+        assert_near(catches["catch"].iloc[-1], theirs["TAC"], tolerance["TAC"], name)
+        assert len(forecasts) >= 4 or "catch" in map(OPTION_KEYS.get, option, option), name
+        for forecast in forecasts.tail(4).to_dict("records"):  # the user's own options come last
             assert_near(forecast["F_multiplier"], theirs["F_multiplier"], tolerance["TAC"], name)
             assert_estimate(forecast, theirs[forecast["quantity"]], tolerance, (name, forecast["quantity"]))
 

@@ -47,6 +47,7 @@ def data(view: View) -> list[Block]:
                     align="edge",
                     color=GREY,
                     linewidth=0,
+                    snap=False,
                 )
                 name = name if yearly else say("continuous.rate", name=name)
             axes.set(title=wrapped(title_of(one.name, one.role), 40), ylabel=wrapped(name, 24), ylim=(0, None))
