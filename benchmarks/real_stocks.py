@@ -21,7 +21,7 @@ from ram import real_stocks
 from stockbook.advice.checks import REJECTED, verdict
 from stockbook.assessments.running import fit_now, tested_now
 
-WHOLE_LOOP_EVERY = 12  # the other stocks get only the part of the loop that decides the advice
+WHOLE_LOOP_EVERY = 20  # the other stocks get only the part of the loop that decides the advice
 
 
 def assess(stock, kind, position):

@@ -84,7 +84,7 @@ def test_given_values_project_by_hand(tmp_path):
     )
     assert one(result, "catch_decision")["final_biomass"] == pytest.approx(grown - 50)
     assert one(result, "advice_steps", step="fractile")["value"] == pytest.approx(0.45 * 0.5 * start)
-    assert one(result, "advice", advice="catch_limit")["value"] == pytest.approx(1.15 * 100)
+    assert one(result, "advice", advice="catch_limit")["value"] == pytest.approx(1.25 * 100)
     assert one(result, "summary")["verdict"] == "use with caution"
 
 

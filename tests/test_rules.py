@@ -64,7 +64,7 @@ def advice(*arguments, **keys):
         ("risk-limit", 900, 162),
         ("precautionary", 500, 90),
         ("precautionary", 125, 0.18 * 125 * 0.5),
-        ("precautionary", 900, 130),
+        ("precautionary", 900, 150),
     ],
 )
 def test_fitted_rules_by_hand(rule, biomass, expected):
@@ -126,6 +126,11 @@ def test_the_fallback_by_hand():
 
 def test_a_stale_index_holds_the_catch_to_that_of_its_own_years():
     assert advice(seen=evidence((50,) * 5 + (200,) * 5, (1, 1, 1, 2, 2), stale=True)) == pytest.approx(40)
+
+
+@pytest.mark.parametrize(("last", "sd", "expected"), [(100, 0.3, 150), (100, 0.4, 100), (60, 0.4, 76.8), (40, 0.4, 60)])
+def test_a_stock_of_unknown_size_may_be_fished_harder_only_if_it_has_been_before(last, sd, expected):
+    assert advice(seen=evidence((100,) * 9 + (last,)), fit=belief(2000, sd, K=4000)) == pytest.approx(expected)
 
 
 def test_a_closed_fishery_can_reopen():

@@ -193,7 +193,7 @@ def test_the_advice_is_not_tied_to_a_provisional_catch(tmp_path):
         run(tmp_path, table, advice={"last_catch": "provisional"}),
         run(tmp_path, marked, data={"flags": ["*"]}),
     ):
-        assert one(result, "advice_steps", step="cap")["bound"] == pytest.approx(1.15 * table["catch"][28])
+        assert one(result, "advice_steps", step="cap")["bound"] == pytest.approx(1.25 * table["catch"][28])
         assert "The catch of 2019 is provisional" in blocks(result, "rule")[0].text
 
 

@@ -14,6 +14,7 @@ BUFFER = 0.8
 LOW_INDEX = 0.7  # of its long-term mean
 REOPENING = 0.1  # of the mean catch on record
 LARGEST_TREND = 1.2
+KNOWN_SIZE = 3.0  # the widest 90% range of biomass, as top over bottom, that counts as knowing the stock's size
 
 
 def index_level(evidence: Evidence) -> Array:
@@ -27,11 +28,20 @@ def index_trend(evidence: Evidence) -> Array:
     return np.nan_to_num(index_ratio(evidence.index, 2, 3), nan=1.0)
 
 
+def usual_catch(evidence: Evidence) -> Array:
+    """buffer H I: H is the mean catch over the mean index on record, and I the index of the last three years."""
+    level = mean_of(evidence.index[:, -RECENT_YEARS:]) / mean_of(evidence.index)
+    return BUFFER * evidence.catch.mean(axis=1) * np.nan_to_num(level, nan=1.0)
+
+
 def precautionary(rule: Rule, evidence: Evidence, belief: Belief, target_F: str, share: float, doubted: bool) -> Sum:
-    """A = min(c min(1, B / trigger) multiplier, cap),   cap = max((1 + rise) last catch, reopening) min(1, trend)
+    """A = min(c min(1, B / trigger) multiplier, cap min(1, trend)),   cap = max((1 + rise) last catch, reopening)
 
     c is the `share` fractile of the catch at `target_F`, and B / trigger is a median. The cap is there because the
     size of a stock is what a fit knows least. If the fit is `doubted`, c has the buffer and the rise is halved.
+
+    Where the size is poorly known, the catch may rise only as far as `usual_catch`. A fit that sees no answer to fishing
+    takes the stock to be large, and then only the fishery's own past says that it is being fished hard.
     """
     at_target = belief.biomass * belief.level(target_F)
     found = Sum("model", np.median(at_target, axis=-1), target_F=target_F)
@@ -44,8 +54,14 @@ def precautionary(rule: Rule, evidence: Evidence, belief: Belief, target_F: str,
         found.times("caution", BUFFER)
         rise /= 2
     found.scaled(rule.multiplier)
-    cap = np.maximum((1 + rise) * evidence.last_catch, REOPENING * evidence.catch.mean(axis=1))
+    reopening = REOPENING * evidence.catch.mean(axis=1)
+    cap = np.maximum((1 + rise) * evidence.last_catch, reopening)
     found.at_most("cap", cap, rise=rise, reopening=REOPENING)
+    lower, upper = (fractile(belief.biomass, end) for end in (0.05, 0.95))
+    if (vague := upper > KNOWN_SIZE * lower).any():
+        held = np.maximum.reduce([usual_catch(evidence), evidence.last_catch, reopening])
+        cap = np.where(vague, np.minimum(cap, held), cap)
+        found.at_most("usual_cap", cap, span=KNOWN_SIZE, share=BUFFER)
     found.at_most("falling_cap", cap * np.minimum(trend, 1), trend=trend)
     return found
 

@@ -12,7 +12,7 @@ _REQUIRED = object()
 _SAFEGUARD = {"index_trigger": 1.4, "lowest_year": None, "index_years": 1, "reference_year": None}
 # The keys that each rule takes besides `multiplier`, with their defaults.
 FROM_A_FIT: dict[str, dict[str, Any]] = {
-    "precautionary": {"trigger": "0.5 Bmsy", "rise": 0.3},
+    "precautionary": {"trigger": "0.5 Bmsy", "rise": 0.5},
     "ices-msy": {"trigger": "0.5 Bmsy", "cutoff": "0.3 Bmsy"},
     "40-10": {"trigger": "0.4 K", "cutoff": "0.1 K"},
     "escapement": {"leave": _REQUIRED, "rate": 0.9},
@@ -61,7 +61,7 @@ class Rule(Settings):
     cutoff: BiomassLevel | None = None
     """ices-msy (0.3 Bmsy), 40-10 (0.1 K): below this biomass there is no fishing."""
     rise: float | None = Field(None, ge=0, le=10)
-    """precautionary (0.3): how far above the last catch the advice may go."""
+    """precautionary (0.5): how far above the last catch the advice may go."""
     leave: Positive | None = None
     """escapement: the biomass to leave, in the catch's unit."""
     rate: Positive | None = None
