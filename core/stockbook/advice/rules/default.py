@@ -40,8 +40,8 @@ def precautionary(rule: Rule, evidence: Evidence, belief: Belief, target_F: str,
     c is the `share` fractile of the catch at `target_F`, and B / trigger is a median. The cap is there because the
     size of a stock is what a fit knows least. If the fit is `doubted`, c has the buffer and the rise is halved.
 
-    Where the size is poorly known, the catch may rise only as far as `usual_catch`. A fit that sees no answer to fishing
-    takes the stock to be large, and then only the fishery's own past says that it is being fished hard.
+    Where the size is poorly known, the catch may rise only as far as `usual_catch`. A fit that sees no answer to
+    fishing takes the stock to be large, and then only the fishery's own past says that it is being fished hard.
     """
     at_target = belief.biomass * belief.level(target_F)
     found = Sum("model", np.median(at_target, axis=-1), target_F=target_F)
