@@ -1,6 +1,7 @@
 """One page with all that MyST offers an author is the same in the site, the PDF and Word."""
 
 import re
+import unicodedata
 import zipfile
 from pathlib import Path
 
@@ -75,7 +76,7 @@ def test_the_printed_pages_have_the_site_s_text_and_numbers_in_order(build, site
     assert re.findall(LABEL, text) == re.findall(LABEL, chapter + technical)
     assert len(set(re.findall(LABEL, text))) == 10
 
-    place, printed = 0, letters(text)
+    place, printed = 0, letters(unicodedata.normalize("NFKC", text))
     pieces = BeautifulSoup(str(site), "lxml")
     for note in pieces.select("aside.footnote"):
         note.decompose()
@@ -100,14 +101,7 @@ def test_the_five_known_faults_are_mended(build, site):
     assert site.select_one("figure#effort img")["alt"] == "A rising line"
     raised = word.find(build / "book.docx", "//w:r[w:rPr/w:vertAlign/@w:val='superscript']/w:t/text()")
     assert raised[:3] == ["3", "4", "4"]
-    glyphs = next(
-        page.get_textpage()
-        for page in pypdfium2.PdfDocument(build / "book.pdf")
-        if "Catches" in page.get_textpage().get_text_range()
-    )
-    start = glyphs.search("are in 10").get_next()[0] + len("are in 1")
-    four = next(n for n in range(start, start + 4) if glyphs.get_text_range(n, 1) == "4")
-    assert glyphs.get_charbox(four)[1] > glyphs.get_charbox(start)[1] + 2
+    assert "Catches are in 10⁴ t" in text
 
 
 def test_what_was_removed_is_in_no_published_file(build):

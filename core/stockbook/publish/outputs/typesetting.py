@@ -8,7 +8,6 @@ import json
 import re
 from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
 from dataclasses import dataclass
 from importlib.metadata import distribution
 from pathlib import Path
@@ -27,8 +26,8 @@ from stockbook.publish.outputs import origins, site_language
 from stockbook.publish.outputs.dollars import prices_kept
 from stockbook.publish.outputs.paper.binding import PrintBuilder, one_chapter, whole_book
 from stockbook.publish.outputs.paper.fonts import fonts_for
-from stockbook.publish.outputs.pdf import write_pdf
-from stockbook.publish.outputs.word import as_word, bitmaps, read_template
+from stockbook.publish.outputs.pdf import compile_pdf, write_source
+from stockbook.publish.outputs.word import bitmaps, read_template, write_word
 from stockbook.publish.project.disk import write_tree
 from stockbook.publish.project.folder import OWN_KEYS, TEMPLATES, Project
 from stockbook.report.fonts import FACE, REGULAR
@@ -70,46 +69,34 @@ def typeset(staged: Staged, project: Project, folder: Path, outputs: Collection[
         if strict and found:
             raise InputError(*found)
 
-    with ThreadPoolExecutor(1) as beside:  # Typst needs no Python, so it runs while the site is written
-        printing = None
+    # Typst needs no Python, so it runs while the rest is written. No Python may run beside Sphinx: one of its
+    # extensions walks through every live object, which breaks a tuple that another thread is filling.
+    with ThreadPoolExecutor(1) as beside:
+        config, setting = project.config, None
         if {"pdf", "word"} & set(outputs):
-            builder, warnings = _run_sphinx(staged, project.config, PrintBuilder.name, folder / "print")
-            cover = f"{project.config['title']}{project.config['author']}"
-            fonts, lacking = fonts_for([*builder.characters, *cover], folder / "fonts")
-            for character in sorted(lacking & builder.characters.keys()) if "pdf" in outputs else ():
-                problem = (
-                    f"no font on this machine has the character '{character}' for the PDF. Install one, or replace it"
-                )
-                warnings += f"{builder.characters[character]}: WARNING: {problem}\n"
-            judge(warnings)
-            printing = beside.submit(
-                copy_context().run, _print, builder, fonts, staged.chapters, project, folder, outputs
-            )
+            builder, warnings = _run_sphinx(staged, config, PrintBuilder.name, folder / "print")
+            fonts, lacking = fonts_for([*builder.characters, *config["title"], *config["author"]], folder / "fonts")
+            judge(warnings + (_font_warnings(builder.characters, lacking) if "pdf" in outputs else ""))
+            season = say("book.season", season=config["season"])
+            book = whole_book(builder.pages, config["title"], config["author"], season)
+            if "pdf" in outputs:
+                write_source(book, folder / "print")
+                setting = beside.submit(compile_pdf, folder / "print", fonts, folder / "book.pdf")
+            if "word" in outputs:
+                chapters = {
+                    page.name: one_chapter(page, book) for page in builder.pages if page.name in staged.chapters
+                }
+                write_word(book, chapters, bitmaps(book, folder / "print", fonts), read_template(project), folder)
         if "html" in outputs:
-            judge(_run_sphinx(staged, project.config, "html", folder / "html")[1])
+            judge(_run_sphinx(staged, config, "html", folder / "html")[1])
             site_language.translate_controls(folder / "html")
-        if printing:
-            printing.result()
+        if setting:
+            setting.result()
 
 
-def _print(
-    builder: PrintBuilder,
-    fonts: list[str],
-    chapters: list[str],
-    project: Project,
-    folder: Path,
-    outputs: Collection[str],
-) -> None:
-    config, pictures = project.config, Path(builder.outdir)
-    book = whole_book(builder.pages, config["title"], config["author"], say("book.season", season=config["season"]))
-    if "pdf" in outputs:
-        write_pdf(book, pictures, fonts, folder / "book.pdf")
-    if "word" in outputs:
-        volumes = {f"word/{page.name}": one_chapter(page, book) for page in builder.pages if page.name in chapters}
-        drawn, template = bitmaps(book, pictures, fonts), read_template(project)
-        (folder / "word").mkdir()
-        for name, volume in (volumes | {"book": book}).items():
-            (folder / f"{name}.docx").write_bytes(as_word(volume, drawn, template))
+def _font_warnings(places: dict[str, str], lacking: set[str]) -> str:
+    problem = "no font on this machine has the character '{}' for the PDF. Install one, or replace it"
+    return "".join(f"{places[c]}: WARNING: {problem.format(c)}\n" for c in sorted(lacking & places.keys()))
 
 
 def _run_sphinx(staged: Staged, config: dict[str, Any], builder: str, output: Path) -> tuple[Any, str]:

@@ -9,9 +9,12 @@ from stockbook.publish.outputs.paper.pieces import Volume
 from stockbook.publish.outputs.pdf.markup import TypstWriter
 
 
-def write_pdf(volume: Volume, folder: Path, fonts: list[str], pdf: Path) -> None:
-    """`folder` has the pictures."""
+def write_source(volume: Volume, folder: Path) -> None:
+    """In the `folder` that has the pictures."""
     (folder / "book.typ").write_text(TypstWriter(volume).write(), encoding="utf-8")
+
+
+def compile_pdf(folder: Path, fonts: list[str], pdf: Path) -> None:
     try:
         typst.compile(str(folder / "book.typ"), output=str(pdf), font_paths=fonts, ignore_system_fonts=True)
     except RuntimeError as error:

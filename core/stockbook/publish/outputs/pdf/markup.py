@@ -14,6 +14,7 @@ from stockbook.text.language import current
 _FUNCTIONS = {"strong": "strong", "emphasis": "emph", "super": "super", "sub": "sub", "underline": "underline"}
 _FUNCTIONS |= {"strike": "strike"}
 _NUMBERING = {"arabic": "1.", "loweralpha": "a.", "upperalpha": "A.", "lowerroman": "i.", "upperroman": "I."}
+_RAISED = str.maketrans("0123456789-−+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁺")
 LONGEST_IN_PROSE = 60
 
 
@@ -50,10 +51,13 @@ class TypstWriter:
         return getattr(self, f"on_{type(piece).__name__.lower()}")(piece)
 
     def on_text(self, piece: pieces.Text) -> str:
-        look, made = piece.look, string(_breakable(piece.text, self.longest))
-        made = f"raw({made})" if "code" in look.marks else made
+        look, text, marks = piece.look, piece.text, piece.look.marks
+        if "super" in marks and re.fullmatch("[-−+0-9]+", text):  # so that 10⁴ is not copied or read aloud as 104
+            text, marks = text.translate(_RAISED), marks - {"super"}
+        made = string(_breakable(text, self.longest))
+        made = f"raw({made})" if "code" in marks else made
         for mark, function in _FUNCTIONS.items():
-            made = f"{function}({made})" if mark in look.marks else made
+            made = f"{function}({made})" if mark in marks else made
         made = f'text(fill: rgb("{look.colour}"), {made})' if look.colour else made
         return f'#highlight(fill: rgb("{look.fill}"), {made})' if look.fill else f"#{made}"
 

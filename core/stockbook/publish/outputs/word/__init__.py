@@ -41,6 +41,15 @@ def as_word(volume: Volume, pictures: Mapping[Path, bytes], template: bytes | No
     return file.saved(volume.title, volume.author)
 
 
+def write_word(
+    book: Volume, chapters: Mapping[str, Volume], pictures: Mapping[Path, bytes], template: bytes | None, folder: Path
+) -> None:
+    (folder / "book.docx").write_bytes(as_word(book, pictures, template))
+    (folder / "word").mkdir()
+    for name, chapter in chapters.items():
+        (folder / "word" / f"{name}.docx").write_bytes(as_word(chapter, pictures, template))
+
+
 def read_template(project: Project) -> bytes | None:
     """The agency's file that _config.yml names. It lives in book/, so that a closed season keeps it."""
     if not (name := project.config.get("word_template")):
