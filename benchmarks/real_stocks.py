@@ -6,7 +6,6 @@ Pressure is the advice over the catch at the MSY rate, and yield is the mean of 
 """
 
 import argparse
-import shutil
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -15,8 +14,10 @@ from common import ROOT, cpu_timed, print_table
 
 import numpy as np
 import pandas as pd
+import yaml
 
 import stockbook
+from helpers import write_yaml
 from ram import real_stocks
 from stockbook.advice.checks import REJECTED, verdict
 from stockbook.assessments.running import fit_now, tested_now
@@ -24,11 +25,18 @@ from stockbook.assessments.running import fit_now, tested_now
 WHOLE_LOOP_EVERY = 20  # the other stocks get only the part of the loop that decides the advice
 
 
+def starter(kind):
+    return yaml.safe_load((ROOT / "core/stockbook/templates" / kind / "parameters.yml").read_text(encoding="utf-8"))
+
+
 def assess(stock, kind, position):
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / "data").mkdir()
         stock.data.to_csv(Path(folder) / "data" / "STOCK.csv", index=False)
-        path = shutil.copy(ROOT / "core" / "stockbook" / "templates" / kind / "parameters.yml", folder)
+        # A starter with seasonal data names other columns, so every kind takes the yearly starter's.
+        path = write_yaml(
+            Path(folder) / "parameters.yml", starter(kind) | {"data": starter("surplus-production")["data"]}
+        )
         try:
             assessment = stockbook.load(path)
         except stockbook.InputError as error:
