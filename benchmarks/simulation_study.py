@@ -1,6 +1,8 @@
 """The data-limited methods on simulated stocks, with lives and seeds that played no part in their design.
 
-python benchmarks/simulation_study.py [REPLICATES]
+python benchmarks/simulation_study.py [REPLICATES [OF_EVERY_METHOD]]
+
+The lead method is run on REPLICATES stocks in each cell, and all nine on the first OF_EVERY_METHOD of them.
 """
 
 import sys
@@ -89,12 +91,12 @@ def cell(rows):
     return f"{coverage:.0%}, {width:.2f}, {right:.0%}"
 
 
-def main(replicates):
+def main(replicates=50, of_every_method=10):
     found = []
     for name, design in DESIGNS.items():
-        every = design == "lengths_catch"
-        methods = LENGTH_METHODS + CATCH_METHODS if every else LENGTH_METHODS
-        found += [row | {"data": name} for task in tasks(design, methods, replicates) for row in outcomes(task, every)]
+        has_catch = trial.DESIGNS[design].catch
+        for task in tasks(design, LENGTH_METHODS + CATCH_METHODS if has_catch else LENGTH_METHODS, replicates):
+            found += [row | {"data": name} for row in outcomes(task, has_catch and task.number < of_every_method)]
     table = pd.DataFrame(found)
     lead = table[table["row"] == "lead"]
     common.print_table(
@@ -127,4 +129,4 @@ def main(replicates):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 50)
+    main(*map(int, sys.argv[1:]))

@@ -240,6 +240,13 @@ def test_old_data_give_no_advice_for_today(tmp_path):
     assert (old["advice"], old["advice_year"]) == ("No advice for 2026", 2016)
     behind = assessed(tmp_path, ["lbra", "dcac"], lengths_last=2015, index=np.ones(40))
     assert (lead(behind), one(behind, "advice")["rule"]) == ("dcac", "fallback")
+    ahead = one(assessed(tmp_path, ["lbra", "dcac"], last=2015, lengths_last=2025), "summary")
+    assert (ahead["advice"], np.isnan(ahead["advice_value"])) == ("Reduce fishing as a precaution", True)
+
+
+def test_lengths_that_are_rejected_do_not_reach_the_rule(tmp_path):
+    result = assessed(tmp_path, ["lbra"], index=np.ones(40), life=KNOWN | {"Linf": 42})
+    assert (one(result, "summary")["verdict"], one(result, "advice")["rule"]) == ("rejected", "fallback")
 
 
 @pytest.mark.parametrize(("season", "advised"), [(2016, True), (2030, False)])

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from stockbook.advice.basis import Basis, FisheryData
+from stockbook.advice.checks import rejected
 from stockbook.advice.conclusion import Advice, Conclusion
 from stockbook.advice.limit import catch_limit
 from stockbook.advice.rules import empirical
@@ -18,8 +19,9 @@ from stockbook.advice.rules.settings import Rule
 from stockbook.advice.settings import Policy
 from stockbook.arrays import Array
 from stockbook.assessments.calendar import read_calendar
-from stockbook.assessments.data_limited.conclusions import MethodStatus, TooOld
+from stockbook.assessments.data_limited.conclusions import FishingAdvice, MethodStatus, TooOld
 from stockbook.assessments.data_limited.inputs import Finding, Inputs
+from stockbook.assessments.data_limited.suitability import suitability
 from stockbook.assessments.result import RECORD, Output
 from stockbook.errors import SettingError
 from stockbook.inputs.files import DataFiles
@@ -65,9 +67,9 @@ def with_rule(inputs: Inputs, files: DataFiles) -> Inputs:
 
 
 def _length_ratio(inputs: Inputs, reference_year: int) -> Array | None:
-    """f = Lmean / Lref for each year of the catches. None unless the last is recent, and every length is known."""
+    """f = Lmean / Lref for each year of the catches. None unless the lengths are recent, sound and all known."""
     samples, years, Linf = inputs.lengths, inputs.years, inputs.life.Linf
-    if not samples or not Linf or samples.plus_group or any(c.rejects for c in inputs.length_checks):
+    if not samples or not Linf or samples.plus_group or rejected(suitability("lbspr", inputs)):
         return None
     within = (years[0] <= samples.years) & (samples.years <= years[-1])
     if not within.any() or inputs.too_old(int(samples.years[within][-1]), int(years[-1]) + 1):
@@ -95,6 +97,8 @@ def advise(inputs: Inputs, lead: Conclusion, by_catch: Finding | None, out: Outp
     """Writes the catch limit and its steps. `by_catch` is the finding of the best catch method, if one is usable."""
     assert inputs.basis and inputs.rule
     policy, last_year = Policy.of(inputs.settings), inputs.basis.data.last_year
+    if inputs.too_old(last_year) and isinstance(lead.advice, FishingAdvice):  # only the lengths speak for today
+        return lead.advice
     ceilings: list[tuple[str, float, dict[str, Any]]] = []
     if by_catch:
         ceilings.append(_method_ceiling(by_catch, policy.advice.target_F_risk))

@@ -17,6 +17,7 @@ from stockbook.assessments.data_limited.settings import CATCH_METHODS, DEFAULT_D
 Side = Literal["below", "above", "unclear"]
 # A wide interval is no reason to go on as before: at this chance of being below, fishing is cut as a precaution.
 PROBABLE = 0.75
+UNKNOWN = Estimate(None)  # which keeps its columns in the table `methods`
 
 
 @dataclass(frozen=True)
@@ -116,10 +117,10 @@ def _from_lengths(method: str, found: Finding, inputs: Inputs) -> Conclusion:
     )
     if outdated_in:
         checks = [*found.checks, check("recent_data", False, year, year=outdated_in)]
-        return Conclusion(checks, year, status, TooOld(last_year=year, today=outdated_in), unit=inputs.unit)
+        return Conclusion(checks, year, status, TooOld(year, outdated_in), UNKNOWN, UNKNOWN, unit=inputs.unit)
     advice = FishingAdvice("probably_below" if status.side == "unclear" and status.probably_below else status.side)
-    B_Bmsy = Estimate(state["estimate"], *ends) if state["quantity"] == "B_Bmsy" else None
-    return Conclusion(found.checks, year, status, advice, B_Bmsy, unit=inputs.unit)
+    B_Bmsy = Estimate(state["estimate"], *ends) if state["quantity"] == "B_Bmsy" else UNKNOWN
+    return Conclusion(found.checks, year, status, advice, B_Bmsy, UNKNOWN, unit=inputs.unit)
 
 
 def _from_catches(method: str, found: Finding, inputs: Inputs) -> Conclusion:
@@ -127,7 +128,7 @@ def _from_catches(method: str, found: Finding, inputs: Inputs) -> Conclusion:
     outdated_in = inputs.today if inputs.too_old(year) else None
     checks = [*found.checks, check("recent_data", False, year, year=outdated_in)] if outdated_in else found.checks
     status: Status = NotEstimated(method)
-    B_Bmsy = F_Fmsy = Estimate(None)
+    B_Bmsy = F_Fmsy = UNKNOWN
     if state and states_depletion(method, inputs):
         status = MethodStatus(method, "B_Bmsy", year, state["estimate"], *_ends(state), 1, outdated_in=outdated_in)
         B_Bmsy, F_Fmsy = Estimate(state["estimate"], *_ends(state)), Estimate(found.latest("F_Fmsy").get("estimate"))
