@@ -12,7 +12,7 @@ from typing import Any
 from babel import Locale
 
 FOLDER = Path(__file__).parent
-SHIPPED = ("en",)
+SHIPPED = ("en", "zh")
 # Topics that are not sentences, and so are never taken from English: how numbers are written, the names of units,
 # and the paragraphs of the standard pages.
 SETTINGS, UNITS, PROSE = "language", "units", "prose"
