@@ -16,7 +16,7 @@ from stockbook.publish import scaffold
 from stockbook.publish.project import Project
 from stockbook.report.parts import parts_of
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("README*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def examples(page, language):
