@@ -17,12 +17,12 @@ from stockbook.text.language import Language
 ZH = Language("zh")
 # Every Latin word that a Chinese book may have, unless it is in capitals, in a key or a file's name, or the user's.
 NAMES = """Schaefer Fox Pella Tomlinson Kobe Mohn Leslie DeLury Ricker Beverton Holt Hoenig Hewitt Then Hamel Cope Pauly
-    Jensen SPiCT Word Delta stockbook emcee Shi Yongchuang"""
+    Jensen JavaScript SPiCT Word Delta stockbook emcee Shi Yongchuang"""
 SYMBOLS = "Bmsy Fmsy Smsy Linf AICc exp"
 KEYS = """sigma alpha beta rho sdlog bayesian normal convention exits depletion true spict rfb chr islope itarget
     precautionary"""
-_KEPT = r"\w*[_.]\w[\w.]*|\w+(-\w+)+|--\w+|[0-9a-f]{12,}|stockbook new.*"
-_LOOSE = re.compile(r"[\u4e00-\u9fff][,;:(.]( |$)|[\u4e00-\u9fff] \(|[。；，：、] ")
+_KEPT = r"data/|\w*[_.]\w[\w.]*|\w+(-\w+)+|--\w+|[0-9a-f]{12,}|stockbook new.*"
+_LOOSE = re.compile(r"[\u4e00-\u9fff][,;:(.]( |$)|[\u4e00-\u9fff] \(|[。；，、] ")
 CODES = ("scenario", "verdict", "check", "quantity", "series", "role", "area", "method", "procedure", "if_failed")
 
 
@@ -38,13 +38,25 @@ def english_in(texts, own=()):
 
 
 def own_names(assessment):
-    """The names that a parameter file gives to its scenarios, areas, columns and species."""
-    data_keys = ("column", "columns", "date", "year", "quarter", "catch", "effort", "factors", "smooths")
-    names = ["base", "dynamic", "single", assessment.id, *assessment.scenarios]
+    """The names of a parameter file's scenarios, areas, columns and species, with those that are defaults."""
+    data_keys = (
+        "column",
+        "columns",
+        "date",
+        "year",
+        "length",
+        "count",
+        "quarter",
+        "catch",
+        "effort",
+        "factors",
+        "smooths",
+    )
+    names = ["base dynamic single year length count date", assessment.id, *assessment.scenarios]
 
     def walk(value, key):
         if isinstance(value, dict):
-            names.extend(value if key == "areas" else ())
+            names.extend(map(str, value) if key in ("areas", "values") else ())
             for name, inner in value.items():
                 walk(inner, name)
         elif isinstance(value, list):

@@ -8,7 +8,7 @@ import pandas as pd
 from stockbook.advice.checks import REJECTED
 from stockbook.assessments.result import records, select
 from stockbook.report.blocks import Block, Figure, Heading, Paragraph
-from stockbook.report.drawing import band, floats, legend, named, panels, year_axis
+from stockbook.report.drawing import band, floats, legend, named, panels, series_name, year_axis
 from stockbook.report.style import BLUE, ORANGE
 from stockbook.report.tables import Field, table
 from stockbook.report.view import View
@@ -63,7 +63,8 @@ def changes(view: View) -> list[Block]:
             shown=MOST_ROWS,
             count=len(data),
         )
-        shown = table("data-changes", caption, data, fields)
+        named_data = data.assign(series=[*map(series_name, data["series"], data["role"])])
+        shown = table("data-changes", caption, named_data, fields)
         shown.rows = shown.rows[-MOST_ROWS:]
         found.append(shown)
     if len(settings):

@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from stockbook.report.style import BLUE, INK
 from stockbook.text import label, say, with_unit
+from stockbook.text.language import ENGLISH, written
 from stockbook.text.years import has_labels, year_formatter
 
 MANY_YEARS = 35
@@ -96,9 +97,17 @@ def marker_size(count: int) -> float:
     return 4 if count < MANY_YEARS else 2.2
 
 
+def series_name(series: str, role: str) -> str:
+    """Result tables name in English the series that stockbook makes from length samples."""
+    made = {written(ENGLISH, "labels")[name]: name for name in ("measured", "mean_length")}
+    if role == "sample" and series in made:
+        return label(made[series])
+    return label(role) if series.casefold() == role else series
+
+
 def series_title(row: pd.Series) -> str:
     """Of a row of the table `data`."""
-    name = label(row["role"]) if row["series"].casefold() == row["role"] else row["series"]
+    name = series_name(row["series"], row["role"])
     return say("common.in_area", name=name, area=row["area"]) if row["area"] and row["area"] != name else name
 
 

@@ -11,7 +11,7 @@ from stockbook.report.common import status_forest
 from stockbook.report.drawing import area_name
 from stockbook.report.tables import Field, table
 from stockbook.report.view import Part, View
-from stockbook.text import say
+from stockbook.text import say, sentences
 
 
 def assumptions(view: View) -> list[Block]:
@@ -39,7 +39,7 @@ def assumptions(view: View) -> list[Block]:
     else:
         row = view.row("estimates", quantity="exchange")
         learnt = view.row("learning", parameter="exchange")
-        notes.append(say("areas.estimated", **row) + (" " + say("areas.learnt", **learnt) if learnt else ""))
+        notes.append(sentences(say("areas.estimated", **row), say("areas.learnt", **learnt) if learnt else ""))
     notes.append(say("areas.connected", year=view.rows("status")["year"].max()))
     return [Bullets(notes)]
 

@@ -13,7 +13,7 @@ from stockbook.assessments.settings import DESCRIPTIVE_KEYS, AssessmentSettings,
 from stockbook.report.blocks import Block, Table
 from stockbook.report.tables import as_csv
 from stockbook.report.view import View
-from stockbook.text import catalogue, code_name, joined, label, say
+from stockbook.text import catalogue, code_name, is_unit, joined, label, say
 from stockbook.text.units import unit_name
 from stockbook.wording import word
 
@@ -73,7 +73,7 @@ def _readable(given: AssessmentSettings) -> dict[str, tuple[tuple[str, ...], str
     for key, names, value in _described(given):
         if key not in texts:
             continue
-        text = unit_name(texts[key]) if key.endswith("unit") else texts[key]
+        text = unit_name(texts[key]) if is_unit(key.rpartition(".")[2]) else texts[key]
         if isinstance(value, bool):
             text = say("report.yes" if value else "report.no")
         elif hasattr(value, "dist"):

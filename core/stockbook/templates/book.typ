@@ -56,7 +56,10 @@
   body
 }
 
-#let caption(label, body) = text(size: 9pt, if label == "" { body } else [#strong(label) #body])
+// A Chinese caption often starts with a year, which must stand apart from its number.
+#let caption(label, body) = text(size: 9pt, if label == "" { body } else {
+  [#strong(label) #context if text.lang == "zh" { h(0.7em) }#body]
+})
 
 #let label-line(body) = block(sticky: true, below: 0.65em, strong(body))
 #let part-line(body) = block(sticky: true, text(font: sans-fonts, size: 12pt, fill: luma(90), body))

@@ -10,7 +10,7 @@ from string import Formatter
 
 from stockbook.inputs.units import shown_in
 from stockbook.text import is_unit, say, size
-from stockbook.text.language import Language, current, entries, sentence_topics
+from stockbook.text.language import ENGLISH, Language, current, entries, sentence_topics
 from stockbook.text.numbers import delocalised, localised
 from stockbook.text.units import unit_name, unit_named
 
@@ -41,7 +41,7 @@ def _patterns(language: Language, names: str) -> list[tuple[str, str, re.Pattern
         (-len(re.sub(r"\{.*?\}", "", form)), topic, name, form)
         for topic in sentence_topics()
         for name, entry in entries(language, topic).items()
-        if re.fullmatch(names, name)
+        if re.fullmatch(names, name) and name in entries(ENGLISH, topic)
         for form in _forms(entry)
     ]
     return [(topic, name, _pattern(form)) for _, topic, name, form in sorted(found)]

@@ -20,6 +20,7 @@ BY_AUTHOR = ("author_year", "stockbook_author_year")
 _HAN = "\u3400-\u9fff\uf900-\ufaff"
 _WIDE = re.compile(f"[{_HAN}\u3000-\u303f\uff00-\uffef“”]")
 _ARTICLE = re.compile(r'(?s)(<article class="bd-article">.*</article>)')
+_ANCHOR = re.compile(r'(<a class="headerlink" [^>]*title=")([^"]*)')
 _CONTROL = re.compile(r'(\b(?:title|aria-label|placeholder)="|>\s*)([^<>"\s][^<>"]*?)(?="|\s*<)')
 
 
@@ -84,9 +85,14 @@ def translate_controls(site: Path) -> None:
     """The theme's own translations have gaps, and some of its words are fixed in its templates."""
     own = catalogue("site")
     words = {text: html.escape(own[key]) for key, text in written(ENGLISH, "site").items() if own[key] != text}
+
+    def in_language(found: re.Match[str]) -> str:
+        return found[1] + words.get(found[2], found[2])
+
     for page in site.rglob("*.html") if words else ():
         parts = _ARTICLE.split(page.read_text(encoding="utf-8"))
-        parts[::2] = [_CONTROL.sub(lambda found: found[1] + words.get(found[2], found[2]), part) for part in parts[::2]]
+        parts[::2] = [_CONTROL.sub(in_language, part) for part in parts[::2]]
+        parts[1::2] = [_ANCHOR.sub(in_language, part) for part in parts[1::2]]
         page.write_text("".join(parts), encoding="utf-8")
 
 

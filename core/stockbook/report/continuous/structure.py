@@ -57,7 +57,7 @@ def data(view: View) -> list[Block]:
     years, source = years_of(series), view.settings.data.source
     span = {"first": years[0], "last": years[-1], "names": [title_of(one.name, one.role) for one in series]}
     caption = [say("continuous.data_caption_yearly", **span) if yearly else say("continuous.data_caption", **span)]
-    caption += [say("report.source", source=source.rstrip("."))] if source else []
+    caption += [say("report.source", source=source.rstrip(".。"))] if source else []
     alt = say("continuous.data_alt", **span)
     return [Figure("data", sentences(*caption), alt, draw, panel_height(len(series), columns)), *data_notes(view)]
 

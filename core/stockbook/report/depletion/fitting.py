@@ -11,7 +11,7 @@ from stockbook.report.reading import data_notes
 from stockbook.report.style import BLUE, GREY, INK, ORANGE, PALETTE
 from stockbook.report.tables import INTERVAL, Field, table
 from stockbook.report.view import View
-from stockbook.text import label, say
+from stockbook.text import label, say, sentences
 from stockbook.wording import amount, word
 
 STATES = ("fished", "no_fishing", "removals_only", "not_reported")
@@ -54,7 +54,7 @@ def data(view: View) -> list[Block]:
     span = {"first": spoken(season.start.isoformat()), "last": spoken(season.end.isoformat())}
     caption = say(f"depletion.data_caption_{given.step}", **span)
     if given.source:
-        caption += " " + say("report.source", source=given.source.rstrip("."))
+        caption = sentences(caption, say("report.source", source=given.source.rstrip(".。")))
     peak = spoken(rows.groupby("date")["catch"].sum().idxmax())
     alt = say("depletion.data_alt", total=amount(rows["catch"].sum(), season.unit), peak=peak)
     accounts = pd.DataFrame(

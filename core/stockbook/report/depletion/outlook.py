@@ -13,7 +13,7 @@ from stockbook.report.drawing import band, floats, legend, panels, wrapped
 from stockbook.report.style import BLUE, GREY, INK, ORANGE, RED
 from stockbook.report.tables import INTERVAL, Field, table
 from stockbook.report.view import View
-from stockbook.text import label, say
+from stockbook.text import label, say, sentences
 from stockbook.wording import amount
 
 MOST_CLOSING_ROWS = 10
@@ -66,7 +66,7 @@ def escapement(view: View) -> list[Block]:
     ending = "" if sized else "_unsized"
     caption = say(f"depletion.biomass_caption{ending}")
     if view.settings.advice.spawning:
-        caption += " " + say("depletion.biomass_at_spawning")
+        caption = sentences(caption, say("depletion.biomass_at_spawning"))
     alt = say(f"depletion.biomass_alt{ending}", **ends, date=spoken(past["date"].iloc[-1]))
     return [Figure("biomass", caption, alt, draw, 3.3)]
 

@@ -99,6 +99,10 @@ def _needs(
             words = [word[:LONGEST_WORD] for line in lines for word in re.split(r"[ \u2e80-\ud7ff]", line)]
             narrow = max(map(_ems, words), default=0)
             wide = max(*map(_ems, lines), *whole, 0)
+            if re.search(
+                "[\u2e80-\ud7ff]", "".join(lines)
+            ):  # Chinese could break anywhere, but a short word should not
+                narrow = max(narrow, min(wide, 3))
             if heading:
                 wide = max(narrow, wide / header_lines)
             elif wide < 12 and not re.search(r"[^\W\d]{3}", "".join(lines)):  # such as an interval

@@ -244,7 +244,7 @@ class BodyWriter:
         label = []
         if caption.number:
             label = self.lines.counted(_COUNTERS[caption.kind], caption.template, caption.number, "Strong")
-        words = [*self.lines.anchored(caption.anchors, label), *([run(" ")] if label else [])]
+        words = [*self.lines.anchored(caption.anchors, label), *([run(say("common.after_number"))] if label else [])]
         made = self.paragraph("Caption", *words, *self.lines.all(caption.content), indent=setting.indent)
         if above:
             _set(made, w("keepNext"))
