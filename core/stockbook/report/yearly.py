@@ -33,6 +33,7 @@ def _numbered(name: str, position: int) -> str:
 def data_table(view: View) -> list[Block]:
     """Years down and series across, with every digit that was given."""
     rows = view.rows("data")
+    rows = rows if "area" in rows else rows.assign(area="")  # a logbook's series have none
     groups = [group for _, group in rows.groupby(["role", "series", "area"], sort=False)] if len(rows) else []
     found: list[Block] = []
     for position, some in enumerate(_chunks(groups, SERIES_A_TABLE)):
