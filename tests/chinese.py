@@ -115,5 +115,5 @@ def assert_same_but_for_words(english, chinese):
         for column in differing:
             assert not pd.api.types.is_numeric_dtype(table[column]), (name, column)
             # A column of words is one in which Chinese has taken the place of English.
-            assert chinese[name][column].str.contains("[\u4e00-\u9fff]").any(), (name, column)
+            assert chinese[name][column].str.contains("[\u4e00-\u9fff～]").any(), (name, column)
         assert not [c for c in differing if c in CODES or c.endswith("unit")], (name, differing)

@@ -94,9 +94,9 @@ def _setting_problem(key: str, value: Any) -> str | None:
         return f"unknown key. {suggest(key, _SETTINGS)}"
     if not isinstance(value, _SETTINGS[key]):
         return "must be true or false." if key == "compact" else "must be text, in double quotes."
-    if key == "site" and not re.fullmatch(r"[a-z]{2,3}(_\w+)?", value):
+    if key == "site" and not re.fullmatch(r"[a-z]{2,3}(_\w+)?", str(value)):
         return "must be one of Sphinx's language codes, such as pt_BR."
-    return 'must be a mass, such as "10^4 t".' if key == "mass_unit" and not in_tonnes(value) else None
+    return 'must be a mass, such as "10^4 t".' if key == "mass_unit" and not in_tonnes(str(value)) else None
 
 
 def _unit_problem(pattern: str, name: str) -> str | None:

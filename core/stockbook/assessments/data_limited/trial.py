@@ -143,7 +143,7 @@ def outcome(method: str, found: Finding, truth: dict[str, float], SPR_target: fl
     if not usable(found):
         return {"method": method, "failures": True}
     row, true = found.latest(scored(method)) or found.headline, truth[scored(method)]
-    lower, estimate, upper = (float(row.get(key, row["estimate"])) for key in ("lower", "estimate", "upper"))
+    lower, estimate, upper = (float(row[key if key in row else "estimate"]) for key in ("lower", "estimate", "upper"))
     misses = np.log(true / np.maximum([lower, estimate, upper], 1e-6))
     result = {
         "method": method,
