@@ -59,7 +59,7 @@ published:
       column: mean
       values: {r: 0.902, K: 350.0, q: 0.030, MSY: 78.9, Bmsy: 175.0, Fmsy: 0.451}
       reason: >-
-        The paper's K of 350.0 ± 0.3 is its chain's starting value: the chain evidently did not move. It also
+        The paper's K of 3,500,000 ± 3,000 t is its chain's starting value: the chain evidently did not move. It also
         fixes the observation sd at 0.2, though the residual sd at its own estimates is 0.71.
     - title: Posterior sd
       column: sd
@@ -79,5 +79,5 @@ published:
       by: harvest_rate
       values: {0.1: 31.0, 0.2: 81.1, 0.3: 69.1, 0.4: 76.3, 0.5: 76.1}
       reason: >-
-        The paper's advice rests on a catch of 81.1 at a harvest rate of 0.2. That is an arithmetic slip: it is
-        0.3 × 270.2, and 0.2 × 270.2 is 54.0. Catch peaks at rates of 0.4 to 0.5.
+        The paper's advice rests on a catch of 811,000 t at a harvest rate of 0.2. That is an arithmetic slip: it is
+        0.3 × 2,702,000 t, and 0.2 of that is 540,000 t. Catch peaks at rates of 0.4 to 0.5.

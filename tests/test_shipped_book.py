@@ -56,7 +56,7 @@ def test_results_keep_the_contract_and_reach_the_front_page(shipped_book, name):
     folder = shipped_book / "results" / name
     assert list(pd.read_csv(folder / "estimates.csv"))[:10] == CONTRACT
     assert set(pd.read_csv(folder / "checks.csv", dtype=str)["passed"]) <= {"true", "false"}
-    summary = pd.read_csv(folder / "summary.csv").iloc[0]
+    summary = pd.read_csv(folder / "summary.csv").query("headline").iloc[0]
     for column in ("status", "advice", "verdict"):
         assert " ".join(summary[column].split()) in page_text(shipped_book, "index")
     assert " ".join(summary["advice_text"].split()) in page_text(shipped_book, name)
@@ -97,10 +97,10 @@ def test_the_pdf_is_whole_vector_and_within_its_margins(shipped_book):
 def test_a_reviewer_finds_the_settings_of_every_scenario(shipped_book):
     rows = pd.read_csv(shipped_book / "html" / "tables" / "jumbo-squid" / "scenario-settings.csv", dtype=str)
     given = yaml.safe_load((ROOT / "parameters" / "jumbo-squid.yml").read_text(encoding="utf-8"))["scenarios"]
-    assert set(rows["scenario"]) == set(given)
+    assert set(rows["scenario"]) == {"base", *given} - {"state-space"}  # which leads the chapter
     shown = rows.set_index(["scenario", "setting"])["value"]
     assert all(shown["sensitivity", f"priors.{name}"] for name in given["sensitivity"]["priors"])
-    assert shown["state-space", "process_error"] == "true"
+    assert shown["base", "process_error"] == "false"
     assert "Bootstrap refits 1000 Retrospective peels 5" in page_text(shipped_book, "jumbo-squid")
     assert "Schedule not used" in page_text(shipped_book, "illex-metapopulation")
 
