@@ -10,7 +10,15 @@ from pathlib import Path
 
 from stockbook.cli import main
 
-CHANGES = {"open", "os.rename", "os.remove", "os.rmdir", "os.mkdir", "shutil.rmtree"}
+CHANGES = {
+    "open",
+    "os.rename",
+    "os.remove",
+    "os.rmdir",
+    "os.mkdir",
+    "shutil.rmtree",
+    "ctypes.dlopen",
+}  # the last, before a swap
 
 
 def listing(project):
