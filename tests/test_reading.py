@@ -223,7 +223,7 @@ def test_fleets_are_drawn_and_tabulated(tmp_path):
     assert list(rows(result, "fleets", fleet="$F0")["catch"]) == pytest.approx(list(table["$F0"]))
     assert list(rows(result, "data", role="catch")["value"]) == pytest.approx(list(table["catch"]))
     figure, shown = (block for block in blocks(result, "data", "base") if block.name == "fleets")
-    assert shown.headers == ["Year", *names[:2:-1], "Others", "Total (t)"]
+    assert shown.headers == ["Year", *(f"{name} (t)" for name in [*names[:2:-1], "Others", "Total"])]
     assert sum(bar.get_height() for bar in drawn(figure).axes[0].patches) == pytest.approx(table["catch"].sum())
 
 
