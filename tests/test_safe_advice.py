@@ -6,6 +6,10 @@ import pytest
 
 import stockbook
 from helpers import ROOT, estimate, one, rows, simulate, write_stock
+from stockbook.advice.settings import Policy
+from stockbook.assessments.advising import advise
+from stockbook.assessments.result import Output
+from stockbook.assessments.running import fit_now
 from stockbook.report.parts import blocks
 
 CASES = ROOT.parent / "shared" / "cases"
@@ -21,13 +25,17 @@ def failed(result, scenario="base"):
     return checks[~checks["passed"] & (checks["check"] != "verdict")].set_index("check")
 
 
-def real(path):
+def loaded(path):
     """Without the peels and the loop, which none of these outcomes rests on."""
     if not (CASES / path).exists():
         pytest.skip(f"no outside case at {CASES / path}")
     assessment = stockbook.load(CASES / path)
     fit = {"peels": 0, "effective_size": 400}
-    return stockbook.run(assessment.with_values(assessment.document.values | {"fit": fit, "closed_loop": False}))
+    return assessment.with_values(assessment.document.values | {"fit": fit, "closed_loop": False})
+
+
+def real(path):
+    return stockbook.run(loaded(path))
 
 
 def assert_fallback(result, below):
@@ -95,12 +103,14 @@ def test_calling_a_stock_overfished_does_not_move_its_advice(tmp_path):
 
 
 def test_the_swordfish_under_three_limits():
-    half, Bmsy, stricter = (
-        one(result, "summary", name)
-        for result in [real("stricter-limit/limits.yml")]
-        for name in ("half", "base", "stricter")
-    )
-    assert half["advice_value"] >= Bmsy["advice_value"] >= stricter["advice_value"] > 0.85 * half["advice_value"]
+    """Its scenarios differ only in their limits, so one fit serves all three."""
+    assessment = loaded("stricter-limit/limits.yml")
+    out, values = fit_now(assessment, "base"), []
+    for scenario in (assessment.scenarios[name] for name in ("half", "base", "stricter")):
+        assert scenario.same_fit_as_base
+        known = out.bases["base"], out.conclusion_of("base"), Policy.of(scenario.settings)
+        values.append(advise(*known, scenario.generator("projection"), Output()).advice.value)
+    assert values[0] >= values[1] >= values[2] > 0.85 * values[0]
 
 
 def depleted():
