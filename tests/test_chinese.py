@@ -26,9 +26,11 @@ from stockbook.assessments.readings import with_readings
 from stockbook.assessments.result import Result
 from stockbook.inputs.fingerprint import digest
 from stockbook.publish import scaffold
+from stockbook.publish.build import build
 from stockbook.publish.project import Project
 from stockbook.publish.project.disk import unzipped
 from stockbook.publish.running.notebooks import code_cells, read_notebook
+from stockbook.publish.seasons import close_season
 from stockbook.report import fonts
 from stockbook.report.parts import blocks, parts_of
 from stockbook.report.style import chinese_in_own_figures
@@ -180,10 +182,9 @@ def switched(tmp_path_factory):
     edit(folder / "parameters/鳕.yml", "Simulated starter data", "模拟")
     edit(folder / "parameters/鳕.yml", "unit: t}", "unit: 10^4 t}")
     chapter = (folder / "book/鳕.md").read_text(encoding="utf-8")
-    (folder / "book/鳕.md").unlink()
     (folder / "book/鳕.md").write_text(chapter.partition('stockbook.show(result, "sheet")')[0] + "pass\n```\n", "utf-8")
-    command("build", folder, "--only", "word")
-    command("close-season", folder)
+    build(Project(folder), outputs=())
+    close_season(Project(folder))
     (folder / "book/鳕.md").write_text(f"{chapter}\n第一行，\n第二行{{cite:t}}`xu2015`。\n", encoding="utf-8")
     with (folder / "_config.yml").open("a", encoding="utf-8") as config:
         config.write("language: zh\n")
@@ -213,6 +214,7 @@ def assert_chinese_outputs(build):
     bibliography = (build.parent / "book/references.bib").read_text(encoding="utf-8")
     own = [name for assessment in assessments for name in own_names(assessment)]
     own += re.findall(r"author = (.*)", bibliography.replace(" and ", " "))
+    own += [name for assessment in assessments for name in assessment.files.contents]
     own += ["numpy scipy pandas numba matplotlib seaborn papermill typst Journal Marine Science Ctrl"]
     for path in (build / "html").glob("*.html"):
         page = BeautifulSoup(path.read_text(encoding="utf-8"), "lxml")
