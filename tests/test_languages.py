@@ -136,6 +136,7 @@ def test_units_have_their_chinese_names_and_others_are_left():
     units = ["10^8 yuan", "10⁴\u00a0days", "kg/day", "t per days", "per year", "baskets", "10^5 t"]
     with speaking(ZH):
         assert list(map(unit_name, units)) == ["亿元", "万天", "千克/天", "吨/天", "每年", "baskets", "10⁵\u00a0t"]
+        assert unit_name("10^4 t per kg/day") == "万吨/(千克/天)"
 
 
 @given(st.floats(1e-2, 1e9), st.sampled_from(["t", "kt", "10^4 t"]), st.booleans())

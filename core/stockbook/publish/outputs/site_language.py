@@ -51,6 +51,7 @@ def _people() -> PersonStyle:
 @dataclass
 class OwnAuthorYear(AuthorYearReferenceStyle):
     person: PersonStyle = field(default_factory=_people)
+    author_year_sep: Any = field(default_factory=lambda: say("common.before_year"))
 
 
 def settings(given: dict[str, Any]) -> dict[str, Any]:
