@@ -77,7 +77,7 @@ def command(*arguments, folder=None, expect=0):
         [sys.executable, "-m", "stockbook", *map(str, arguments)], cwd=folder, capture_output=True, encoding="utf-8"
     )
     assert done.returncode == expect, done.stderr
-    assert "Traceback" not in done.stderr
+    assert "Traceback" not in done.stderr, done.stderr
     return done
 
 

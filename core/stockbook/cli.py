@@ -32,8 +32,6 @@ def _build(options: argparse.Namespace) -> None:
     project = Project.at(options.dir)
     before = outcome.read_headlines(project.output / stamp.RESULTS)
     worked = build.build(project, options.scheduler, options.only or tuple(stamp.OUTPUTS))
-    if worked:
-        outcome.print_outcome(before, outcome.read_headlines(project.output / stamp.RESULTS))
     print("Built the book." if worked else "Nothing has changed.")
     current = stamp.current(project) if options.only else {*stamp.OUTPUTS, stamp.RESULTS}
     for output, name, path in _PRODUCTS:
@@ -41,6 +39,8 @@ def _build(options: argparse.Namespace) -> None:
             print(f"  {name}: {shown(project.output / path)}")
         elif (project.output / path).exists():
             print(f"  {name}: skipped, so {shown(project.output / path)} is OUT OF DATE")
+    if worked:
+        outcome.print_outcome(before, outcome.read_headlines(project.output / stamp.RESULTS))
 
 
 def _run(options: argparse.Namespace) -> None:

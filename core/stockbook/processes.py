@@ -32,6 +32,9 @@ def end_with_parent(parent: int) -> None:
 
 
 if __name__ == "__main__":
+    # A cell's errors reach the build as messages. What ipykernel itself prints, as when it shuts down, helps no user.
+    if not os.environ.get("STOCKBOOK_DEBUG"):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
     collect_less()
     end_with_parent(int(os.environ.get("JPY_PARENT_PID") or os.getppid()))
     from ipykernel.kernelapp import launch_new_instance
