@@ -71,7 +71,7 @@ def test_range_methods_recover_the_msy_of_a_schaefer_stock(tmp_path, method):
         "end": [end - 0.05, end + 0.05],
         "intermediate": {"year": 1975, "depletion": [0.2, 0.45]},
     }
-    assert estimate(run(tmp_path, [method], table["catch"], data=CATCH, **{method: options}), "MSY")[
+    assert estimate(run(tmp_path, [method], table["catch"], data=CATCH, as_of=1995, **{method: options}), "MSY")[
         "estimate"
     ] == pytest.approx(125, rel=0.1)
 

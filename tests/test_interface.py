@@ -34,7 +34,7 @@ def test_the_commands_and_their_flags():
         "build": ["dir", "--scheduler", "--only"],
         "run": ["file", "--csv"],
         "check": ["path"],
-        "init": ["dir", "--empty"],
+        "init": ["dir", "--empty", "--language"],
         "new": ["id", "--model"],
         "import": ["paths"],
         "close-season": ["dir"],

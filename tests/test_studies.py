@@ -49,6 +49,7 @@ SCENARIOS = {
 
 def squid(name, folder, scenarios, **keys):
     every = stockbook.load(ROOT / "parameters" / f"{name}.yml").base.settings.scenarios
+    keys |= {"headline": None, "closed_loop": False}
     return stockbook.run(
         shipped(name, folder, scenarios={s: every[s] for s in scenarios}, published=None, fit={"peels": 0}, **keys)
     )
@@ -94,7 +95,7 @@ def test_illex_fixed_sigma_is_rejected_and_the_published_values_reproduce(tmp_pa
     row = one(result, "checks", "fixed-sigma", check="verdict")
     assert not row["passed"]
     assert "sigma) does not fit" in row["finding"]
-    assert rows(result, "advice", "fixed-sigma").empty
+    assert one(result, "advice", "fixed-sigma")["rule"] == "fallback"
     assert rows(result, "decision", "fixed-sigma").empty
     printed = [350.0, 310.1, 270.2, 230.3, 190.8, 152.2, 115.3, 81.7, 52.9]
     assert list(rows(result, "decision", "published")["final_biomass"]) == pytest.approx(printed, rel=0.06)
