@@ -4,6 +4,7 @@ title: Argentine shortfin squid, Southwest Atlantic
 species: Illex argentinus
 model: surplus-production
 seed: 1
+description: The paper's model, in which only fishing changes the stock.
 
 data:
   file: data/illex.csv

@@ -4,6 +4,7 @@ title: Jumbo squid, Southeast Pacific
 species: Dosidicus gigas
 model: surplus-production
 seed: 1
+description: The paper's model, in which only fishing changes the stock.
 
 data:
   file: data/jumbo-squid.csv

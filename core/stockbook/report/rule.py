@@ -8,6 +8,7 @@ from stockbook.report.drawing import floats, legend, named
 from stockbook.report.style import BLUE, GREY, INK
 from stockbook.report.tables import Field, table
 from stockbook.report.view import View
+from stockbook.rounding import round_down
 from stockbook.text import label, say, sentences
 from stockbook.wording import amount
 
@@ -23,6 +24,11 @@ def rule(view: View) -> list[Block]:
     fields.append(Field("value", unit=limit["unit"], header=label("catch")))
     caption = say("rule.fallback_steps_caption" if limit["rule"] == "fallback" else "rule.steps_caption", **limit)
     shown = table("advice-steps", caption, steps.assign(description=described), fields)
+    # Limits are printed rounded down, and the last row must read as the advice does.
+    printed = {
+        name: steps[name].map(lambda value: round_down(value) if value > 0 else value) for name in ("bound", "value")
+    }
+    shown.rows = table("advice-steps", caption, steps.assign(description=described, **printed), fields).rows
     return [Paragraph(_calendar(view, limit)), shown, *_curve(view, limit)]
 
 
