@@ -30,10 +30,11 @@ def _change(before: dict[str, str] | None, now: dict[str, str]) -> str:
 def print_outcome(before: Headlines, now: Headlines) -> None:
     from rich import box
     from rich.console import Console
-    from rich.table import Table
+    from rich.table import Column, Table
     from rich.text import Text
 
-    table = Table("Assessment", "Status", "Advice", "Verdict", "Since the last build", box=box.SIMPLE_HEAD)
+    headers = "Assessment", "Status", "Advice", "Verdict", "Since the last build"
+    table = Table(*(Column(header, overflow="fold") for header in headers), box=box.SIMPLE_HEAD)
     for name, row in now.items():
         table.add_row(*map(Text, (name, *row.values(), _change(before.get(name), row))))
     for name in sorted(before.keys() - now.keys()):
