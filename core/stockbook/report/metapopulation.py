@@ -4,7 +4,6 @@ import pandas as pd
 
 from stockbook.advice.stock import TOTAL
 from stockbook.assessments.metapopulation.preparation import SINGLE
-from stockbook.assessments.result import select
 from stockbook.report import population
 from stockbook.report.blocks import Block, Bullets, Paragraph
 from stockbook.report.common import status_forest
@@ -67,15 +66,14 @@ def single(view: View) -> list[Block]:
     if len(rows) < 2:
         return []
     names = [say("areas.as_connected"), say("areas.as_single")]
-    rates = select(view.result.tables, "advice", advice="harvest_rate")
-    rows = rows.assign(model=names, harvest_rate=rows["scenario"].map(dict(zip(rates["scenario"], rates["value"]))))
+    rows = rows.assign(model=names)
     fields = [
         Field("model", "text"),
         Field("B_Bmsy", "ratio"),
         Field("F_Fmsy", "ratio"),
         Field("MSY", unit=view.settings.data.catch.unit),
     ]
-    fields += [Field("advice", "text"), Field("harvest_rate", "plain"), Field("verdict", "code")]
+    fields += [Field("advice", "text"), Field("verdict", "code")]
     note: list[Block] = [Paragraph(say("areas.single_defaults"))] if view.settings.data.catch.columns else []
     return [
         *note,
