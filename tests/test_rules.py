@@ -122,6 +122,13 @@ def test_the_fallback_by_hand():
     assert advice(seen=evidence(catch, index, previous=10)) == 10
     again = evidence(index=(1,) * 8 + (1.1, 1.1), previous=100, buffered=np.ones(1, bool))
     assert advice(seen=again) == pytest.approx(110)
+    last = decide(seen=replace(again, previous=np.array([50.0]))).sum.steps[-1]
+    assert (last.code, last.value[0]) == ("above_previous", pytest.approx(60))
+
+
+def test_a_constant_catch_names_the_years_that_it_was_taken_from():
+    (step,) = decide("constant-catch", evidence(range(10, 110, 10), reference_year=2005)).sum.steps
+    assert (step.value[0], step.details) == (50, {"year": 2005})
 
 
 def test_a_stale_index_holds_the_catch_to_that_of_its_own_years():

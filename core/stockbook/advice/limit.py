@@ -93,7 +93,7 @@ def catch_limit(basis: Basis, procedure: Procedure, future: Future | None, teste
         risks = basis.within_year.risks(value, procedure.policy.reference_points)
     elif belief:
         references = procedure.policy.reference_points
-        room = belief.available - belief.level(references.limit_B) / belief.shock
+        room = belief.room(references.limit_B)
         risks = {
             "p_above_target_F": float(np.mean(belief.biomass * belief.level(references.target_F) < value)),
             "p_below_limit": float(np.mean(room < value)),

@@ -87,8 +87,10 @@ def fallback(evidence: Evidence, multiplier: float | None = None) -> Sum:
         largest = np.where(first_use | evidence.stale, 1.0, LARGEST_TREND)
         found.times("level", np.where(counts, np.minimum(1, level / LOW_INDEX), 1.0), level=level, low=LOW_INDEX)
         found.times("trend", np.where(counts, np.minimum(trend, largest), 1.0), trend=trend, largest=largest)
-    held = np.where(first_use | evidence.stale, evidence.previous, LARGEST_TREND * evidence.previous)
-    if not np.isnan(held).all():
+    may_rise = ~(first_use | evidence.stale)
+    if not np.isnan(held := np.where(may_rise, np.nan, evidence.previous)).all():
         found.at_most("previous", held)
+    if not np.isnan(held := np.where(may_rise, LARGEST_TREND * evidence.previous, np.nan)).all():
+        found.at_most("above_previous", held, rise=LARGEST_TREND - 1)
     found.low[:] = True
     return found

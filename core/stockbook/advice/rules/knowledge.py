@@ -61,6 +61,10 @@ class Belief:
         multiple, base = parse_level(rule)
         return multiple * self.points[base]
 
+    def room(self, limit: str) -> Array:
+        """The catch that would end the year at `limit`: B + g(B) - limit / shock. Negative if no catch ends below."""
+        return self.available - self.level(limit) / self.shock
+
     def relative_to(self, rule: str) -> Array:
         """(R,): the median of biomass over a level such as "0.5 Bmsy"."""
         return np.median(self.biomass / self.level(rule), axis=-1)

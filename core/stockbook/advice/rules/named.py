@@ -62,8 +62,7 @@ def _slope(found: Sum, rule: Rule, belief: Belief, policy: Policy) -> None:
 
 def _added_risk(found: Sum, rule: Rule, belief: Belief, policy: Policy) -> None:
     limit, added = policy.reference_points.limit_B, policy.advice.added_risk
-    room = belief.available - belief.level(limit) / belief.shock
-    found.at_most("added_risk", fitted.catch_at_added_risk(room, added), limit_B=limit, added=added)
+    found.at_most("added_risk", fitted.catch_at_added_risk(belief.room(limit), added), limit_B=limit, added=added)
 
 
 def _last_advice(evidence: Evidence) -> Sum:
@@ -177,7 +176,8 @@ def _average_catch(rule: Rule, evidence: Evidence) -> Sum:
 
 def _constant_catch(rule: Rule, evidence: Evidence) -> Sum:
     if rule.catch is None:
-        found = Sum("recent_catch", evidence.at_first_use(evidence.catch)[:, -3:].mean(axis=1))
+        catches = evidence.at_first_use(evidence.catch)
+        found = Sum("first_use_catch", catches[:, -3:].mean(axis=1), year=evidence.first_year + catches.shape[1] - 1)
     else:
         found = Sum("given_catch", np.full(len(evidence.catch), rule.catch))
     found.scaled(rule.multiplier)
