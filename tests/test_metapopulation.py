@@ -79,6 +79,20 @@ def test_refuses(tmp_path, keys, message):
         stockbook.load(connected(tmp_path, two_areas(0, 0.1), **{"exchange": {"rate": 0.1}} | keys))
 
 
+def test_a_schedule_reaches_past_the_projection_for_the_closed_loop(tmp_path):
+    exchange = {"schedule": {1980: 0.1, 2035: 0.3}}
+    model = stockbook.load(connected(tmp_path, two_areas(0, 0.1), exchange=exchange)).base.data.areas.model
+    assert list(model.schedule[2034 - 1970 :]) == [0.1, 0.3]
+
+
+def test_one_population_starts_as_its_areas_do(tmp_path):
+    keys = {"exchange": {"rate": 0.1}, "initial_biomass": "estimated", "priors": {"initial_depletion": 0.5}}
+    for start, whole in (("K", "K"), (300, 600)):
+        areas = {name: {"initial_biomass": start} for name in "ns"}
+        loaded = stockbook.load(connected(tmp_path, two_areas(0, 0.1), areas=areas, **keys))
+        assert loaded.base.data.single_settings.initial_biomass == whole
+
+
 def test_a_likelihood_fit_with_one_way_exchange_is_run_and_drawn(tmp_path):
     exchange = {"rate": 0.1, "routes": {"n": {"s": 1}}}
     fit = {"method": "maximum-likelihood", "bootstrap": 50, "peels": 1}

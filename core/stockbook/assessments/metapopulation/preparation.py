@@ -18,6 +18,7 @@ from stockbook.assessments.population.preparation import (
 from stockbook.assessments.population.settings import PopulationSettings
 from stockbook.assessments.series import Series
 from stockbook.errors import SettingError
+from stockbook.inputs import limits
 from stockbook.inputs.files import DataFiles
 
 SINGLE = "single"
@@ -78,10 +79,13 @@ def _routes(settings: MetapopulationSettings) -> Array:
 
 
 def _schedule(settings: MetapopulationSettings, years: Array) -> Array:
-    """The rate in every year from the first catch to the end of the projection."""
-    span = np.arange(years[0], years[-1] + settings.projection.years + 2)
+    """The rate in every year from the first catch, as far as a projection or a closed loop can meet a change."""
+    changes = sorted((int(year), rate) for year, rate in (settings.exchange.schedule or {}).items())
+    furthest = years[-1] + limits.YEARS_AHEAD + limits.PROJECTION_YEARS + 1
+    end = max([years[-1] + settings.projection.years + 1, *(year for year, _ in changes if year <= furthest)])
+    span = np.arange(years[0], end + 1)
     rates = np.zeros(len(span))
-    for year, rate in sorted((int(year), rate) for year, rate in (settings.exchange.schedule or {}).items()):
+    for year, rate in changes:
         rates[span >= year] = rate
     return rates
 
@@ -93,10 +97,11 @@ def _single(settings: MetapopulationSettings, read: Fishery, files: DataFiles) -
     if settings.data.catch.columns:
         if all(isinstance(start, float) for start in starts):
             values["initial_biomass"] = sum(starts)  # type: ignore[arg-type]
-        elif any(start != "K" for start in starts):
-            values["initial_biomass"] = "estimated"
+        else:
+            values["initial_biomass"] = "K" if all(start == "K" for start in starts) else "estimated"
+        depletion = settings.priors.initial_depletion if values["initial_biomass"] == "estimated" else None
         # A prior on q is for an area's biomass, which is not the whole's.
-        values["priors"] = settings.priors.model_copy(update={"q": None})
+        values["priors"] = settings.priors.model_copy(update={"q": None, "initial_depletion": depletion})
         values["index_priors"] = {
             name: own.model_copy(update={"q": None}) for name, own in settings.index_priors.items()
         }
