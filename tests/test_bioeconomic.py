@@ -46,6 +46,15 @@ def test_a_relative_index_needs_one_year_s_effort(tmp_path):
     ] == pytest.approx(F_MEY, rel=0.06)
 
 
+def test_the_last_advice_is_the_catch_limit_that_stood_beside_an_effort(tmp_path):
+    frozen = tmp_path / "seasons" / "2039" / "results" / "stock"
+    frozen.mkdir(parents=True)
+    (frozen / "summary.csv").write_text("scenario,year,advice_year,advice_value,advice_unit\nbase,2038,2039,15,days\n")
+    (frozen / "advice.csv").write_text("scenario,advice,value,unit\nbase,catch_limit,40000,kg\n")
+    result = stockbook.run(fishery(tmp_path, advice={"change": {"up": 0.1}}))
+    assert one(result, "advice", advice="catch_limit")["value"] == pytest.approx(44)
+
+
 def test_units_of_mass_and_price_are_not_the_user_s_problem(tmp_path):
     priors = {"r": 0.682, "K": 1_560_000, "m": 1.968, "q": 2.7e-5}
     tonnes = mackerel(

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import math
 from dataclasses import dataclass, replace
 from glob import escape
 
@@ -11,10 +10,10 @@ import numpy as np
 from stockbook.advice.basis import Calendar, FisheryData
 from stockbook.advice.rules.settings import Rule
 from stockbook.advice.settings import RuleSettings
-from stockbook.assessments.settings import BASE
+from stockbook.assessments.headline import headline_of
 from stockbook.errors import SettingError
 from stockbook.inputs.files import DataFiles
-from stockbook.inputs.units import in_tonnes
+from stockbook.inputs.units import conversion
 
 # An earlier advice that is this many times any catch of the last ten years never bound the fishery, and is no base.
 OUT_OF_REACH = 2
@@ -22,7 +21,7 @@ OUT_OF_REACH = 2
 
 @dataclass(frozen=True)
 class _Past:
-    file: str
+    files: tuple[str, ...]
     year: int  # that it advised for
     data_year: int
     value: float
@@ -119,27 +118,33 @@ def _past_advice(files: DataFiles, unit: str, year: int) -> list[_Past]:
     found = {}
     for name in files.matching(f"seasons/*/results/{escape(files.stock)}/summary.csv") if files.stock else []:
         try:
-            past = _headline(name, files.path(name).read_bytes(), unit)
+            past = _advised(files, name, unit)
         except (OSError, ValueError, KeyError, csv.Error):
             raise SettingError("advice", f"the closed season's {name} is damaged. Restore it from your copy.") from None
         if past and past.year < year:
             found[past.year] = past
     for past in found.values():
-        files.read(past.file)
-        files.taken[-1] = repr(replace(past, file="")).encode()
+        for name in past.files:
+            files.read(name)
+            files.taken[-1] = repr(replace(past, files=())).encode()
     return [found[year] for year in sorted(found)]
 
 
-def _headline(name: str, content: bytes, unit: str) -> _Past | None:
-    rows = list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
-    rows = [row for row in rows if row.get("headline", "true" if row["scenario"] == BASE else "") == "true"]
-    if not rows or not rows[0]["advice_value"] or not rows[0]["advice_year"]:
+def _rows(files: DataFiles, name: str) -> list[dict[str, str]]:
+    return list(csv.DictReader(io.StringIO(files.path(name).read_bytes().decode("utf-8-sig"))))
+
+
+def _advised(files: DataFiles, summary: str, unit: str) -> _Past | None:
+    """The headline's figure. Where that is an effort, the catch limit that was given beside it."""
+    row, read = headline_of(_rows(files, summary)), [summary]
+    if not row["advice_value"] or not row["advice_year"]:
         return None
-    row, theirs, ours = rows[0], in_tonnes(rows[0]["advice_unit"]), in_tonnes(unit)
-    factor = 1.0 if row["advice_unit"] == unit else theirs / ours if theirs and ours else math.nan
-    if math.isnan(factor):  # an effort, say
+    year, value, factor = int(row["advice_year"]), row["advice_value"], conversion(row["advice_unit"], unit)
+    if factor is None:
+        read += files.matching(escape(summary.removesuffix("summary.csv")) + "advice.csv")
+        for other in _rows(files, read[1]) if read[1:] else ():
+            if (other["scenario"], other["advice"]) == (row["scenario"], "catch_limit"):
+                value, factor = other["value"], conversion(other["unit"], unit)
+    if factor is None:
         return None
-    year = int(row["advice_year"])
-    return _Past(
-        name, year, int(row["year"] or year - 1), float(row["advice_value"]) * factor, row.get("fallback") == "true"
-    )
+    return _Past(tuple(read), year, int(row["year"] or year - 1), float(value) * factor, row.get("fallback") == "true")

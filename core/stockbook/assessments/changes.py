@@ -11,7 +11,7 @@ from stockbook.assessments.result import Result, frame, headline_row, records, s
 from stockbook.assessments.revisions import data_change, same_values, with_old_settings
 from stockbook.assessments.running import Fitter, fit_now, headline_tables
 from stockbook.assessments.settings import BASE, DESCRIPTIVE_KEYS, flattened
-from stockbook.inputs.units import in_tonnes
+from stockbook.inputs.units import conversion
 
 
 @dataclass(frozen=True)
@@ -73,10 +73,7 @@ def _headline(tables: dict[str, pd.DataFrame]) -> Row:
 
 def _unit_factor(old: str | None, new: str | None) -> float | None:
     """What turns last season's masses into this season's unit; None if that is not known."""
-    if old == new or not old or not new:
-        return 1.0
-    a, b = in_tonnes(old), in_tonnes(new)
-    return a / b if a and b else None
+    return conversion(old, new) if old and new else 1.0
 
 
 def _converted(row: Row, factor: float | None, now: Row) -> Row:

@@ -14,8 +14,8 @@ from stockbook.advice.checks import Check, verdict
 from stockbook.advice.conclusion import Conclusion
 from stockbook.advice.estimates import Row
 from stockbook.arrays import Array
+from stockbook.assessments.headline import headline_of
 from stockbook.assessments.loading import Assessment
-from stockbook.assessments.settings import BASE
 
 _SUMMARY = [
     *("scenario", "verdict", "year", "status", "advice", "advice_year", "advice_value", "advice_unit"),
@@ -177,6 +177,4 @@ def select(tables: dict[str, pd.DataFrame], name: str, **where: Any) -> pd.DataF
 
 
 def headline_row(tables: dict[str, pd.DataFrame]) -> Row:
-    """Of the table `summary`. In a season that was closed without the column `headline`, it is the base's."""
-    rows = records(tables["summary"])
-    return next(row for row in rows if row.get("headline", row["scenario"] == BASE))
+    return headline_of(records(tables["summary"]))

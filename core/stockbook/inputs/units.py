@@ -27,6 +27,14 @@ def in_tonnes(unit: str) -> float | None:
     return multiple * _TONNES[found[3]]
 
 
+def conversion(old: str, new: str) -> float | None:
+    """What turns a value in the unit `old` into one in `new`. None unless they are the same, or both are masses."""
+    if old == new:
+        return 1.0
+    a, b = in_tonnes(old), in_tonnes(new)
+    return a / b if a and b else None
+
+
 def shown_in(unit: str) -> tuple[float, str]:
     """The factor that turns a value into the unit that readers are shown, and that unit: t for any multiple of it."""
     factor = in_tonnes(unit)

@@ -12,7 +12,6 @@ def summary_text(result: Result) -> str:
     for row in sorted(records(result.tables["summary"]), key=lambda row: not row["headline"]):
         sentences = [row["status_text"], row["advice_text"], row["verdict_text"]]
         lines += ["", f"{row['scenario']}: {say('report.box_title', **row)}"]
-        # Only the headline is told in full.
-        told = sentences if len(lines) == 3 else sentences[-1:]
+        told = sentences if row["headline"] else sentences[-1:]
         lines += [textwrap.fill(text, 100, initial_indent="  ", subsequent_indent="  ") for text in told]
     return "\n".join([*lines, "", say("report.tables", names=", ".join(result.tables))])
