@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import stockbook
-from helpers import one, simulate, write_stock, write_yaml
+from helpers import QUICK, one, simulate, write_stock, write_yaml
 from logbooks import simulate_logbook
 from stockbook.assessments.changes import Previous, compare
 from stockbook.report.parts import blocks
@@ -63,6 +63,20 @@ def test_the_advice_of_a_closed_season_is_not_data(tmp_path, closed):
     new = stockbook.run(write_stock(tmp_path / "new", OLD))
     assert any(name.endswith("summary.csv") for name in new.assessment.files.contents)
     assert list(bridge(closed, new).index) == ["closed", "none"]
+
+
+def test_a_dynamic_model_s_change_is_between_the_limits_as_printed(tmp_path):
+    def run(name, catch):
+        dynamic = {"fit": QUICK, "closed_loop": False, "advice": {"rule": {"name": "constant-catch", "catch": catch}}}
+        keys = {"model": "equilibrium-production", "fit": None, "dynamic": dynamic}
+        data = {"effort": {"column": "effort"}, "indices": None}
+        return stockbook.run(
+            write_stock(tmp_path / name, OLD.assign(effort=OLD["catch"] / OLD["cpue"]), data=data, **keys)
+        )
+
+    new = run("new", 110.9)
+    bridge(run("old", 100.0), new)
+    assert "a rise of 10.0%" in blocks(new, "changes")[1].text
 
 
 def test_a_logbook_s_revised_rows_and_new_year(tmp_path):

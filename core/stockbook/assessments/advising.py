@@ -13,7 +13,7 @@ from stockbook.advice.limit import Tested, catch_limit, rule_curve
 from stockbook.advice.long_run import long_run_rate
 from stockbook.advice.options import option_rows
 from stockbook.advice.rules.procedure import Procedure
-from stockbook.advice.settings import Policy
+from stockbook.advice.settings import Policy, ReferenceSettings
 from stockbook.assessments.result import RECORD, Output
 from stockbook.records import Amount
 
@@ -48,17 +48,11 @@ def advise(
     out.add("decision", [])
     if future:
         out.add("rule_curve", rule_curve(basis, procedure, future) if procedure.needs_a_fit else [])
-    if future and basis.within_year:
-        last_catch, calendar = float(basis.data.catch[-1]), basis.calendar
-        rows = basis.within_year.option_rows(limit.value or 0.0, policy.reference_points, last_catch, calendar.previous)
-        out.add("catch_options", [row | {"year": calendar.year, "unit": limit.unit} for row in rows])
-    elif future:
+        out.add("catch_options", _options(future, basis, policy.reference_points, limit.value or 0.0))
+    if future and not basis.within_year:
         references, years = policy.reference_points, policy.projection.years
         levels = (future.level(rule, years) for rule in (references.target_F, references.limit_F))
         target, highest = (float(draws[0] if basis.point else np.median(draws)) for draws in levels)
-        last, previous = float(basis.data.catch[-1]), basis.calendar.previous
-        options = option_rows(future, limit.value or 0.0, last, previous, references, basis.point)
-        out.add("catch_options", [row | {"year": basis.calendar.year, "unit": basis.data.unit} for row in options])
         decision = _project(future, basis, policy, highest, limit.value or 0.0, out)
         out.add("advice", [{RECORD: long_run_rate(decision, policy.advice, basis.data.unit, target, highest)}])
     checks, largest = [c for c in conclusion.checks if c.name != "experience"], float(basis.data.catch.max())
@@ -66,6 +60,15 @@ def advise(
         value, amount = limit.value or 0.0, Amount(largest, limit.unit)
         checks.append(check("experience", value <= largest, value / largest, largest=amount))
     return replace(conclusion, checks=checks, advice=limit)
+
+
+def _options(future: projection.Future, basis: Basis, references: ReferenceSettings, advised: float) -> list[Row]:
+    last_catch, previous = float(basis.data.catch[-1]), basis.calendar.previous
+    if basis.within_year:
+        rows = basis.within_year.option_rows(advised, references, last_catch, previous)
+    else:
+        rows = option_rows(future, advised, last_catch, previous, references, basis.point)
+    return [row | {"year": basis.calendar.year, "unit": basis.data.unit} for row in rows]
 
 
 def _project(

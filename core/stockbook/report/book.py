@@ -18,7 +18,7 @@ MOST_IN_A_FIGURE = 24
 @dataclass(frozen=True)
 class Facts:
     season: int
-    summaries: list[Row]  # the base scenario's summary, with id, title and simulated
+    summaries: list[Row]  # each headline's row of the summary, with id, title and simulated
     inputs: list[Row]
     seeds: list[Row]
     history: list[Row]

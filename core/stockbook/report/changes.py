@@ -30,7 +30,8 @@ def changes(view: View) -> list[Block]:
     data, settings = tables["data_changes"], tables["setting_changes"]
     counts = {kind: int((data["change"] == kind).sum()) for kind in ("new", "revised", "removed")}
     # Changes are taken between the figures as printed, and only a catch limit is printed rounded down.
-    is_limit = view.row("advice", advice="catch_limit").get("value") == now["advice_value"]
+    limit = View(view.result, view.result.headline).row("advice", advice="catch_limit")
+    is_limit = limit.get("value") == now["advice_value"]
     printed = round_down if is_limit else _nearest
     told = [say("seasons.was_now", season=season, was=was["advice"], now=now["advice"])]
     if was["advice_value"] and now["advice_value"] is not None and was["advice_unit"] == now["advice_unit"]:

@@ -10,7 +10,6 @@ from stockbook.assessments.closed_loop import loop_settings, settings_of
 from stockbook.assessments.result import records
 from stockbook.report.blocks import Block, Figure, Paragraph, Table
 from stockbook.report.drawing import band, floats, legend, named, panels, year_axis
-from stockbook.report.rule import yearly_catch
 from stockbook.report.style import BLUE, GREEN, GREY, INK, RED
 from stockbook.report.tables import Field, as_csv, table
 from stockbook.report.view import View
@@ -130,7 +129,7 @@ def _trade_off(rows: pd.DataFrame, own: Row, allowed: float) -> Figure:
 
 
 def _fans(view: View, own: Row) -> Figure:
-    history, catches = view.series("B_Bmsy"), yearly_catch(view)
+    history, catches = view.series("B_Bmsy"), view.yearly_catch()[0]
 
     def draw(figure: Any) -> None:
         left, right = panels(figure, 2)

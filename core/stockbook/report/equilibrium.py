@@ -229,7 +229,7 @@ def dynamic(view: View) -> list[Block]:
     found += [] if child.summary["headline"] else [common.advice(child)[-1]]
     parts = [population.PARTS[name] for name in ("model", "covariate", "status", "kobe", "estimates")] + [common.checks]
     parts += [population.PARTS[name] for name in ("fit", "process", "retrospective", "hindcast", "posterior")]
-    warnings = [say("report.from_rejected")] * child.rejected
+    warnings = [say("report.from_rejected")] if child.rejected else []
     for part in parts if len(child.rows("estimates")) else [common.checks]:
         found += [marked(block, warnings) for block in part(child)]
     return found

@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from stockbook.assessments.population.logbooks import child_name
 from stockbook.report.blocks import Block, Figure
 from stockbook.report.drawing import floats, legend, named, panels, wrapped, year_axis
-from stockbook.report.logbook import logbook_section
+from stockbook.report.logbook import logbook_sections
 from stockbook.report.style import BLUE, GREEN, GREY, ORANGE
 from stockbook.report.view import Part, View
 from stockbook.text import say
@@ -56,13 +55,7 @@ def pressure(view: View) -> list[Block]:
 
 
 def logbooks(view: View) -> list[Block]:
-    indices = enumerate(view.scenario.data.fishery.indices)
-    return [
-        block
-        for j, i in indices
-        if i.records
-        for block in logbook_section(view.child(child_name(j)), i.name, i.records)
-    ]
+    return logbook_sections(view, view.scenario.data.fishery.indices)
 
 
 PARTS: dict[str, Part] = {"index": index, "pressure": pressure, "logbooks": logbooks}

@@ -1,10 +1,13 @@
 """The parts that describe a logbook and its index, in a `cpue` chapter or beside a fit that uses it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from stockbook.assessments.logbook.records import Records, term_name
+from stockbook.assessments.population.logbooks import child_name
+from stockbook.assessments.series import Series
 from stockbook.report.blocks import Block, Figure, Heading, Paragraph
 from stockbook.report.drawing import band, floats, legend, named, panel_height, panels, wrapped, year_axis
 from stockbook.report.reading import data_notes
@@ -169,13 +172,15 @@ def space(view: View) -> list[Block]:
     ]
 
 
-def logbook_section(view: View, name: str, records: Records) -> list[Block]:
-    parts = (index, steps, effects, residuals, space)
-    return [
-        Heading(say("cpue.heading", name=name)),
-        *_model(view, records),
-        *(block for part in parts for block in part(view)),
-    ]
+def logbook_sections(view: View, indices: Sequence[Series]) -> list[Block]:
+    """One for each of a fit's `indices` that comes from a logbook."""
+    found: list[Block] = []
+    for position, series in enumerate(indices):
+        if series.records:
+            child = view.child(child_name(position))
+            found += [Heading(say("cpue.heading", name=series.name)), *_model(child, series.records)]
+            found += [block for part in (index, steps, effects, residuals, space) for block in part(child)]
+    return found
 
 
 PARTS: dict[str, Part] = {part.__name__: part for part in (index, model, steps, effects, residuals, space)}

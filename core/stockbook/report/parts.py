@@ -56,8 +56,9 @@ def blocks(result: Result, part: str, scenario: str | None = None) -> list[Block
     valid = part in _ALWAYS_VALID | _OF_THE_ADVICE | getattr(_module(result.assessment.kind), "ALWAYS_VALID", set())
     if view.rows("estimates").empty and not valid:
         return []
-    warnings = [say("report.simulated")] * view.simulated
-    warnings += [say("report.from_rejected")] * (view.rejected and not valid and part not in _INPUTS)
+    warnings = [say("report.simulated")] if view.simulated else []
+    if view.rejected and not valid and part not in _INPUTS:
+        warnings.append(say("report.from_rejected"))
     first = _default_scenario(result, part)
     position = sorted(scenarios, key=lambda name: name != first).index(scenario)
     in_labels = partial(labelled, year_labels(view.scenario.readings))
@@ -82,8 +83,10 @@ def marked(block: Block, warnings: list[str], scenario: str = "", position: int 
     """A figure or table with `warnings` on it, and with its own name and caption if it is not of the first scenario."""
     if not isinstance(block, Figure | Table):
         return block
-    notes = [say("report.of_scenario", name=scenario)] * bool(position) + warnings
-    block = replace(block, caption=sentences(block.caption, *notes), name=block.name + f"-{position}" * bool(position))
+    if position:
+        caption = sentences(block.caption, say("report.of_scenario", name=scenario))
+        block = replace(block, name=f"{block.name}-{position}", caption=caption)
+    block = replace(block, caption=sentences(block.caption, *warnings))
     if isinstance(block, Figure) and warnings:
         return replace(block, stamp=sentences(block.stamp, *warnings).strip(), alt=sentences(block.alt, *warnings))
     return block

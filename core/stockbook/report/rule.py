@@ -32,12 +32,6 @@ def rule(view: View) -> list[Block]:
     return [Paragraph(_calendar(view, limit)), shown, *_curve(view, limit)]
 
 
-def yearly_catch(view: View) -> Any:
-    """The whole stock's catch, by year."""
-    rows = view.rows("data", role="catch")
-    return rows.groupby("year")["value"].sum() if len(rows) else None
-
-
 def _calendar(view: View, limit: Row) -> str:
     last, indices, unit = view.summary["year"], view.rows("data", role="index"), limit["unit"]
     parts = [say("rule.calendar", last=last, year=limit["year"])]
@@ -57,7 +51,7 @@ def _calendar(view: View, limit: Row) -> str:
 
 
 def _curve(view: View, limit: Row) -> list[Block]:
-    rows, today, catches = view.rows("rule_curve").copy(), view.row("rule_curve", today=True), yearly_catch(view)
+    rows, today, catches = view.rows("rule_curve"), view.row("rule_curve", today=True), view.yearly_catch()[0]
     if not today:
         return []
     rows = rows[~rows["today"]]

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from stockbook.advice.stock import TOTAL
-from stockbook.inputs.units import in_tonnes
+from stockbook.inputs.units import conversion
 from stockbook.report import common
 from stockbook.report.blocks import Block, Figure, PageBreak, Paragraph
 from stockbook.report.drawing import band, bars, floats, legend, named, panels, series_title, wrapped, year_axis
@@ -33,21 +33,10 @@ def sheet(view: View, history: Part, options: Part) -> list[Block]:
     return [*common.advice(view), *history(view), *options(view), *past_advice(view), PageBreak()]
 
 
-def _own_rows(view: View, table: str, **where: Any) -> pd.DataFrame:
-    """A scenario's second model shares the data of its first."""
-    rows = view.rows(table, **where)
-    return rows if len(rows) else View(view.result, view.name.partition("/")[0]).rows(table, **where)
-
-
-def _catches(view: View) -> tuple[pd.Series, str]:
-    rows = _own_rows(view, "data", role="catch")
-    return (rows.groupby("year")["value"].sum(), rows["unit"].iloc[0]) if len(rows) else (pd.Series(dtype=float), "")
-
-
 def _advised_catch(view: View) -> dict[str, Any]:
     """The year and the figure of the advice, if that is a catch."""
     row = view.summary
-    is_catch = row["advice_value"] is not None and row["advice_unit"] == _catches(view)[1]
+    is_catch = row["advice_value"] is not None and row["advice_unit"] == view.yearly_catch()[1]
     return {"year": row["advice_year"], "value": row["advice_value"]} if is_catch and row["advice_year"] else {}
 
 
@@ -60,7 +49,7 @@ def _measure(view: View, name: str) -> tuple[pd.DataFrame, str, str] | None:
             rows = of_the_lead(view, rows)
             if len(rows) > 1 and rows["year"].is_unique:
                 return rows, quantity, named(quantity, rows["unit"].iloc[0])
-    observed = _own_rows(view, "data", role=_DATA[name])
+    observed = view.data(_DATA[name])
     if observed.empty:
         return None
     newest = observed.sort_values("year", kind="stable").iloc[-1]
@@ -71,7 +60,7 @@ def _measure(view: View, name: str) -> tuple[pd.DataFrame, str, str] | None:
 
 def history(view: View) -> list[Block]:
     """Catch, fishing pressure and stock size, side by side."""
-    (catches, unit), advised = _catches(view), _advised_catch(view)
+    (catches, unit), advised = view.yearly_catch(), _advised_catch(view)
     measures = {name: found for name in _MEASURES if (found := _measure(view, name))}
     if catches.empty and not measures:
         return []
@@ -128,29 +117,31 @@ def history(view: View) -> list[Block]:
     return [Figure("history", caption, say("sheet.history_alt", facts=facts), draw, 2.3)]
 
 
-def options(view: View) -> list[Block]:
-    """From the table `catch_options`, whose first row is the advice."""
+def option_rows(view: View) -> pd.DataFrame:
+    """The table `catch_options`. Its first row is the advice, whose catch is rounded as the advice prints it."""
     rows = view.rows("catch_options")
     if rows.empty:
-        return [] if _catches(view)[0].empty else [Paragraph(say("sheet.no_options"))]
-    rows = rows.head(MOST_OPTIONS)
-    advised = rows["option"] == "advised"
-    rows = rows.assign(
-        catch=rows["catch"].where(~advised, round_down(rows["catch"].iloc[0]))
-    )  # as the advice prints it
+        return rows
+    return rows.assign(catch=rows["catch"].where(rows["option"] != "advised", round_down(rows["catch"].iloc[0])))
+
+
+def options(view: View) -> list[Block]:
+    rows = option_rows(view).head(MOST_OPTIONS)
+    if rows.empty:
+        return [] if view.yearly_catch()[0].empty else [Paragraph(say("sheet.no_options"))]
     fields = [Field("basis", "text", header=say("sheet.option")), Field("catch", unit=rows["unit"].iloc[0])]
     fields += [Field("catch_change", "change", header=say("sheet.catch_change")), Field("F_Fmsy", "ratio")]
     fields += [Field("B_Bmsy", "ratio"), Field("biomass_change", "change", header=say("sheet.biomass_change"))]
     fields += [Field(name, "chance", header=say(f"sheet.{name}")) for name in ("p_overfishing", "p_below_limit")]
     caption = say("sheet.options_caption", year=rows["year"].iloc[0], last=view.summary["year"])
     shown = table("options", caption, rows, fields)
-    shown.bold = [place for place, is_advice in enumerate(advised) if is_advice]
+    shown.bold = [0]
     return [shown]
 
 
 def past_advice(view: View) -> list[Block]:
     """The advice for each of the last years, beside the catch that was taken. Its CSV has every year."""
-    (catches, unit), row = _catches(view), view.summary
+    (catches, unit), row = view.yearly_catch(), view.summary
     if catches.empty:
         return []
     limits: dict[int, float | None] = {int(year): value for year, value in view.settings.past_advice.items()}
@@ -177,7 +168,7 @@ def past_advice(view: View) -> list[Block]:
 
 def _in_unit(value: float | None, given: str, unit: str) -> float | None:
     """None if the advice was no catch, such as an effort."""
-    if value is None or pd.isna(value) or given == unit:
-        return value
-    old, new = in_tonnes(given or ""), in_tonnes(unit)
-    return value * old / new if old and new else None
+    if value is None or pd.isna(value):
+        return None
+    factor = conversion(given or "", unit)
+    return value * factor if factor else None

@@ -57,6 +57,18 @@ class View:
         rows = self.rows("estimates", quantity=quantity, **where)
         return rows[rows["year"].notna()]
 
+    def yearly_catch(self) -> tuple[pd.Series, str]:
+        """The whole stock's catch by year, and its unit."""
+        rows = self.data("catch")
+        if rows.empty:
+            return pd.Series(dtype=float), ""
+        return rows.groupby("year")["value"].sum(), rows["unit"].iloc[0]
+
+    def data(self, role: str) -> pd.DataFrame:
+        """Rows of the table `data`. A scenario's second model shares those of its first."""
+        rows = self.rows("data", role=role)
+        return rows if len(rows) else replace(self, name=self.name.partition("/")[0]).rows("data", role=role)
+
     def child(self, name: str) -> "View":
         return replace(self, name=f"{self.name}/{name}")
 

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from stockbook.advice.rules.named import CATCH_ALONE
 from stockbook.advice.rules.settings import WITHOUT_A_FIT, Rule, RuleOrName
 from stockbook.advice.settings import RuleSettings
 from stockbook.assessments.population.data import Fishery, Index, read_fishery
@@ -60,7 +61,7 @@ class IndexBasedSettings(AssessmentSettings):
         if rule.needs_a_fit:
             problem = f"{rule.name} needs a fitted model. Use the kind surplus-production, or one of: "
             raise SettingError("advice.rule", f"{problem}{', '.join(WITHOUT_A_FIT)}.")
-        if not data.indices and rule.name not in ("fallback", "constant-catch", "average-catch"):
+        if not data.indices and rule.name not in ("fallback", *CATCH_ALONE):
             raise SettingError("data.indices", f"the rule {rule.name} needs an index. Add one.")
         if data.mean_length and data.lengths:
             raise SettingError("data.lengths", "mean_length gives the same thing. Remove one of them.")

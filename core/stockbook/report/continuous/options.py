@@ -1,18 +1,16 @@
 """ICES's table of catch options."""
 
 from stockbook.report.blocks import Block, Paragraph
+from stockbook.report.sheet import option_rows
 from stockbook.report.tables import INTERVAL, Field, table
 from stockbook.report.view import View
-from stockbook.rounding import round_down
 from stockbook.text import label, say
 
 
 def catches(view: View) -> list[Block]:
-    rows = view.rows("catch_options")
+    rows = option_rows(view)
     if rows.empty:
         return [Paragraph(say("continuous.no_options"))]
-    # The advised catch is printed as the advice box prints it.
-    rows = rows.assign(catch=rows["catch"].where(rows["option"] != "advised", round_down(rows["catch"].iloc[0])))
     blanks = {"year": rows["year"].iloc[0], "last": view.summary["year"], **dict(view.settings.reference_points)}
     option = [Field("basis", "text", header=label("option_basis")), Field("catch", unit=rows["unit"].iloc[0])]
     effects = [

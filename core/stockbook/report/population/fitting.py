@@ -65,7 +65,7 @@ def _fit_figure(groups: list[Any], offset: int) -> Figure:
     blanks = {"inside": inside, "count": sum(len(rows) for _, rows in groups)}
     caption, alt = say("production.fit_caption", **blanks), say("production.fit_alt", **blanks)
     return Figure(
-        "fit" + f"-from-{offset + 1}" * bool(offset),
+        f"fit-from-{offset + 1}" if offset else "fit",
         caption,
         alt,
         draw,

@@ -24,6 +24,7 @@ from stockbook.report.style import BLUE, GREEN, INK, ORANGE, RED, YELLOW
 from stockbook.report.tables import Field, table
 from stockbook.report.view import View
 from stockbook.text import label, say, sentences
+from stockbook.text.years import year_label
 
 ZONES = {"p_green": GREEN, "p_yellow": YELLOW, "p_orange": ORANGE, "p_red": "#a31e1e"}
 
@@ -109,7 +110,7 @@ def draw_kobe(axes: Any, B: Array, F: Array, years: Array, cloud: tuple[Array, A
         shift = offset if F[place] > 0.08 * top else 7
         inward = B[place] > 0.75 * right
         axes.annotate(
-            int(years[place]),
+            year_label(int(years[place])),
             (B[place], F[place]),
             (0 if inward else 4, shift - 2 * (inward and shift < 0)),
             textcoords="offset points",

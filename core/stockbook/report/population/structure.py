@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from stockbook.assessments.population.logbooks import child_name
 from stockbook.assessments.population.preparation import Prepared
 from stockbook.inference.production import ProductionModel
 from stockbook.report.blocks import Block, Equation, Paragraph
 from stockbook.report.common import estimate_table, prior_table
-from stockbook.report.logbook import logbook_section
+from stockbook.report.logbook import logbook_sections
 from stockbook.report.tables import INTERVAL, Field, table
 from stockbook.report.view import View
 from stockbook.text import say, sentences
@@ -92,8 +91,4 @@ def estimates(view: View) -> list[Block]:
 
 
 def logbooks(view: View) -> list[Block]:
-    indices = production_of(view)[1].fishery.indices
-    sections = [
-        logbook_section(view.child(child_name(j)), i.name, i.records) for j, i in enumerate(indices) if i.records
-    ]
-    return [block for section in sections for block in section]
+    return logbook_sections(view, production_of(view)[1].fishery.indices)
