@@ -75,6 +75,19 @@ def test_the_parameter_examples(tmp_path):
         assert stockbook.load(write_yaml(folder / "d.yml", starter | yaml.safe_load(example))).kind == "data-limited"
 
 
+@pytest.mark.parametrize(
+    ("position", "kind"), list(enumerate(["surplus-production", "continuous-production", "data-limited", "depletion"]))
+)
+def test_the_keys_that_repeat_another_tool_suit_their_kind(tmp_path, position, kind):
+    scaffold.init(tmp_path, empty=True)
+    path = next(path for path in scaffold.new(Project(tmp_path), "stock", kind) if path.suffix == ".yml")
+    starter, keys = (
+        yaml.safe_load(text)
+        for text in (path.read_text(encoding="utf-8"), examples("other-tools.md", "yaml")[position])
+    )
+    assert stockbook.load(write_yaml(path, starter | keys)).kind == kind
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_listed_parts_are_the_real_ones(kind):
     lines = (ROOT / "docs" / "python-api.md").read_text(encoding="utf-8").splitlines()
