@@ -229,6 +229,17 @@ def test_a_rejected_season_gives_no_date(tmp_path, reason, table, priors):
     assert shown(result)
 
 
+def test_a_season_that_ends_within_a_week_has_only_the_catch_of_those_days(tmp_path):
+    def last_row(end):
+        keys = {"data": {"step": "week", "logbook": True}, "advice": {"season_end": end, "planned_effort": None}}
+        return rows(run(tmp_path, Squid(days=49, F=0.03, sd=0.06), priors=HELD, **keys), "closing").iloc[-1]
+
+    part, whole = last_row("2026-01-20"), last_row("2026-01-25")
+    assert (part["date"], whole["date"]) == ("2026-01-20", "2026-01-25")
+    assert part["catch"] / whole["catch"] == pytest.approx(2 / 7, rel=0.06)  # the animals also grow
+    assert part["share"] > whole["share"]
+
+
 def test_weekly_counts_by_three_fleets_of_which_one_is_late(tmp_path):
     squid = Squid(days=98, F=0.015, sd=0.08, growth=0, N0=2.0)
     daily = squid.whole[:98].assign(catch=lambda t: t["catch"] / 32 * 1e6)

@@ -76,18 +76,27 @@ class PlannedFleet:
 
 
 def project(
-    M: Array, N: Array, D: Array, fleets: list[PlannedFleet], other: float, steps: int, rng: np.random.Generator
+    M: Array,
+    N: Array,
+    D: Array,
+    fleets: list[PlannedFleet],
+    other: float,
+    steps: int,
+    rng: np.random.Generator,
+    last: float = 1.0,
 ) -> tuple[Array, Array, Array]:
     """Runs on from the escapement `N` (n,) and `forgone` `D` (n,), with no new pulse.
 
     Each fleet takes mu with a fresh error, which carries on from its last: z' = rho z + sqrt(1 - rho^2) Normal(0, 1).
     `other` is a further catch in each step. Catches are cut back to what the stock holds.
+    The last step lasts only the share `last` of the others, and has that share of their catch and their M.
     Gives N and D (n, steps + 1), now and after each step, and the catches (n, fleets + 1, steps), `other` last.
     """
-    half = np.exp(-M / 2)
     left, lost, catches = [N], [D], np.zeros((len(M), len(fleets) + 1, steps))
     residuals = [fleet.residual for fleet in fleets]
     for t in range(steps):
+        length = last if t == steps - 1 else 1.0
+        half = np.exp(-M * length / 2)
         log_N = np.log(np.maximum(left[-1], 1e-300))[:, None]
         catch = catches[:, :, t]
         catch[:, -1] = other
@@ -96,6 +105,7 @@ def project(
             residuals[f] = kept * residuals[f] + np.sqrt(1 - kept**2) * rng.standard_normal(len(M))
             log_mu = log_catch(fleet.log_k, fleet.alpha, fleet.beta, M, np.log([fleet.effort]), log_N)
             catch[:, f] = fleet.errors.catch_at(log_mu, residuals[f][:, None])[:, 0]
+        catch *= length
         wanted = catch.sum(axis=1)
         taken = np.minimum(wanted, left[-1] * half)
         catch *= (taken / np.maximum(wanted, 1e-300))[:, None]

@@ -12,7 +12,7 @@ from stockbook.advice.estimates import quantiles
 from stockbook.arrays import Array
 from stockbook.assessments.depletion.fitting import Fitted
 from stockbook.assessments.depletion.season import TONNES, Fleet, Season, dated
-from stockbook.assessments.depletion.settings import DepletionSettings, FleetSettings
+from stockbook.assessments.depletion.settings import DepletionSettings
 from stockbook.inference import priors
 from stockbook.models import body_weight, depletion
 from stockbook.records import Amount, Term
@@ -43,8 +43,9 @@ def look_ahead(fitted: Fitted, settings: DepletionSettings, rng: np.random.Gener
     M, dates = state.values["M"], _closing_dates(season, advice.season_end)
     weight, growth = _weights(fitted, settings, rng)
     planned, efforts, other = _plan(fitted, settings)
-    N, forgone, catches = depletion.project(M, state.N[:, -1], state.forgone, planned, other, len(dates) - 1, rng)
-    steps = np.arange(len(dates))
+    steps = np.array([(day - season.end).days for day in dates]) / season.days
+    last = steps[-1] % 1 or 1.0  # the season may end within a week
+    N, forgone, catches = depletion.project(M, state.N[:, -1], state.forgone, planned, other, len(dates) - 1, rng, last)
     spawning = (date.fromisoformat(advice.spawning) - season.end).days / season.days if advice.spawning else 0
     wait = np.maximum(spawning - steps, 0)
     weight_ahead = weight[:, -1:] * np.exp(growth[:, None] * steps)
@@ -104,7 +105,7 @@ def _recent(season: Season) -> slice:
 
 def _planned_effort(fleet: Fleet, settings: DepletionSettings, recent: slice) -> tuple[float, bool]:
     """The effort, and whether the user gave it."""
-    for given in (settings.fleets.get(fleet.name, FleetSettings()).planned_effort, settings.advice.planned_effort):
+    for given in (settings.of_fleet(fleet.name).planned_effort, settings.advice.planned_effort):
         if given is not None:
             return given, True
     fished = fleet.effort[recent][fleet.effort[recent] > 0]

@@ -7,7 +7,7 @@ import numpy as np
 from stockbook.arrays import Array
 from stockbook.assessments.depletion.reading import read_season
 from stockbook.assessments.depletion.season import TONNES, Fleet, Season
-from stockbook.assessments.depletion.settings import DepletionSettings, FleetSettings
+from stockbook.assessments.depletion.settings import DepletionSettings
 from stockbook.errors import SettingError, suggest
 from stockbook.inference.depletion import Assumption, Model
 from stockbook.inference.priors import Distribution, median
@@ -45,7 +45,7 @@ def prepare(settings: DepletionSettings, files: DataFiles) -> Prepared:
 
 
 def given_prior(settings: DepletionSettings, fleet: Fleet, name: str) -> float | spec.Distribution | None:
-    own = getattr(settings.fleets.get(fleet.name, FleetSettings()).priors, name)
+    own = getattr(settings.of_fleet(fleet.name).priors, name)
     return getattr(settings.priors, name) if own is None else own
 
 
@@ -83,7 +83,7 @@ def fitted_steps(settings: DepletionSettings, season: Season, fleet: Fleet) -> C
     With `variance: by-effort`, half of a usual step's variance is common to the fleet, as from weather, and half falls
     with effort, as a mean over vessels does: spread = (1 + median effort / effort) / 2.
     """
-    own = settings.fleets.get(fleet.name, FleetSettings())
+    own = settings.of_fleet(fleet.name)
     likelihood = own.likelihood or settings.fit.likelihood
     catch = season.numbers(fleet, fleet.with_effort)
     steps = np.flatnonzero((fleet.effort > 0) & ((catch > 0) | (likelihood in catch_errors.TAKES_ZERO)))
@@ -120,13 +120,11 @@ def _check_fleets(settings: DepletionSettings, season: Season) -> None:
     if settings.advice.planned_effort is not None and len(names) > 1:
         raise SettingError("advice.planned_effort", "there are several fleets. Give each its own under 'fleets:'.")
     for fleet in season.fleets:
-        likelihood = settings.fleets.get(fleet.name, FleetSettings()).likelihood or settings.fit.likelihood
+        likelihood = settings.of_fleet(fleet.name).likelihood or settings.fit.likelihood
         if likelihood in catch_errors.COUNTS and (season.numbers_unit != 1 or season.unit_of_numbers == TONNES):
             problem = f"{likelihood} is for counts of single animals. Choose lognormal or gamma."
             raise SettingError("fit.likelihood", problem)
-    if not any(
-        fleet.with_effort.any() and settings.fleets.get(fleet.name, FleetSettings()).fitted for fleet in season.fleets
-    ):
+    if not any(fleet.with_effort.any() and settings.of_fleet(fleet.name).fitted for fleet in season.fleets):
         raise SettingError("data.effort", "no fitted fleet has a catch with effort above zero. Check the columns.")
 
 

@@ -154,6 +154,9 @@ class DepletionSettings(AssessmentSettings):
     truth: SeasonTruth | None = None
     """For simulated data: the true values, to set beside the estimates. The fit never sees them."""
 
+    def of_fleet(self, name: str) -> FleetSettings:
+        return self.fleets.get(name, FleetSettings())
+
     @model_validator(mode="after")
     def _applicable(self) -> Self:
         if self.truth and not self.data.simulated:
