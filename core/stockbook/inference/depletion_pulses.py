@@ -148,7 +148,7 @@ def _redated(candidate: Candidate, names: list[str], rng: np.random.Generator) -
         found[name] = scan(fit, name, rng) or found[name]
         fit = min(fit, found[name].best, key=lambda optimum: optimum.objective)
     if fit.model.events != events:
-        for name in found.keys() - set(names):
+        for name in [name for name in found if name not in names]:
             found[name] = scan(fit, name, rng) or found[name]
             fit = min(fit, found[name].best, key=lambda optimum: optimum.objective)
     return Candidate(fit, found)
