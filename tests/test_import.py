@@ -212,8 +212,10 @@ def test_a_folder_a_pattern_and_a_place_that_is_no_book(book, capsys, monkeypatc
     (book.parent / "in" / "readme.txt").write_text("About these data")
     assert main(["import", "../in"]) == 0
     assert "readme.txt: no table was found" in capsys.readouterr().out
-    assert main(["import", "../in/*.csv"]) == 2
-    assert "already exists" in capsys.readouterr().err
+    (book.parent / "in" / "~$catchHake.csv").write_bytes(b"\x05Excel")
+    for typed in ("../in/*.csv", '../in"'):
+        assert main(["import", typed]) == 2
+        assert "already exists" in capsys.readouterr().err
     monkeypatch.chdir(book.parent)
     assert main(["import", "in"]) == 2
     assert "not a book project" in capsys.readouterr().err
@@ -256,3 +258,14 @@ def test_spict_s_columns_may_differ_in_length(layout, imported):
     assert (list(first.start), list(second.start)) == (list(early["timeI1"]), list(late["timeI2"]))
     assert list(second.sd_factor) == [2] * 5
     assert "the longer steps are gaps" in printed
+
+
+def test_a_stock_whose_code_starts_as_a_device_of_windows_does_gets_another_id(book, imported):
+    imported({"Catch.csv": cmsy_catches().query("Stock == '1'").assign(Stock="con.27.7")})
+    assert list(loaded("con-27-7").base.data.catch) == list(TABLE["catch"])
+
+
+def test_cmsy_s_limits_with_a_decimal_comma(imported):
+    ids = "Stock;Resilience;r.low;r.hi\n1;High;0,6;1,125\n"
+    imported({"ID.csv": ids, "Catch.csv": cmsy_catches().query("Stock == '1'")})
+    assert loaded("1").base.settings.cmsy.r == [0.6, 1.125]

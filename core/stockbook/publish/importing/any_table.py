@@ -56,11 +56,10 @@ def _unexplained(table: Sketch) -> list[str]:
 def _stacking(table: Sketch, series: list[str], rows: list[int]) -> dict[str, list[str]]:
     """The columns that tell apart the `rows` of one year, each with its labels."""
     names = [name for name in table.headers if name != table.year and name not in series]
-    cells = {name: [table.cells(name)[i] for i in rows] for name in names}
     if table.across:
-        cells = {name: own for name, own in cells.items() if not set(series) & set(table.labels(name))}
         rows = [i for i in rows if series == [VALUE] or any(table.labels(n)[i] == series[0] for n in names)] or rows
-        cells = {name: [table.labels(name)[i] for i in rows] for name in cells}
+        names = [name for name in names if not set(series) & set(table.labels(name))]
+    cells = {name: [table.cells(name)[i] for i in rows] for name in names}
     keys = [0 if table.across else table.years[i] for i in rows]
     chosen = repeats.telling(keys, cells, several=True)
     return {name: list(dict.fromkeys(filter(None, map(label_of, cells[name])))) for name in chosen}
@@ -73,8 +72,7 @@ def _draft(table: Sketch, others: list[Sketch]) -> Draft:
     by = [name for name in stacking if repeats.names_parts(name)]
     where = {name: labels[0] for name, labels in stacking.items() if name not in by}
     draft.add("data")
-    for key, value in table.place.items():
-        draft.add(f"  {key}", value)
+    draft.add_place(table)
     draft.remark("source: where the data come from; the book prints it", "  ")
     if table.year:
         draft.add("  year", table.year, guess="" if table.find("year") else f"The years are in '{table.year}'.")

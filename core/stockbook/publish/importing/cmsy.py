@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from stockbook.arrays import Array
+from stockbook.assessments.data_limited.catch_msy import RESILIENCE
 from stockbook.errors import InputError
 from stockbook.inputs.files import shown
 from stockbook.inputs.numbers import is_missing, meanings
@@ -14,7 +15,6 @@ from stockbook.publish.importing.draft import Draft
 from stockbook.publish.importing.sketch import Sketch
 
 ORIGIN = "CMSY's files"
-_RESILIENCE = ("very low", "low", "medium", "high")
 _REFERENCE_POINTS = ("Flim", "Fpa", "Blim", "Bpa", "Bmsy", "FMSY", "MSY", "MSYBtrigger", "B40", "Fofl", "last_F")
 LEAST_DEPLETION = 0.001
 
@@ -32,7 +32,10 @@ class _Settings:
         return "" if is_missing(cell) else label_of(cell)
 
     def number(self, name: str) -> float | None:
-        return next(iter(meanings(self.text(name)).values()), None)
+        """As its column is read, since 1,125 alone has two meanings."""
+        if not self.table or not meanings(self.text(name)):
+            return None
+        return float(self.table.numbers(name)[self.position])
 
 
 class _Catches:
@@ -72,8 +75,7 @@ def _draft(stock: str, catches: _Catches, given: _Settings) -> Draft:
     rows = rows[(catches.years[rows] >= (first or 0)) & (catches.years[rows] <= (last or 9999))]
     years, catch, table = catches.years[rows], catches.catch[rows], catches.table
     draft.add("data")
-    for key, value in table.place.items():
-        draft.add(f"  {key}", value)
+    draft.add_place(table)
     if given.text("Source"):
         draft.add("  source", given.text("Source")[:1000])
     draft.add("  where", {table.find("Stock"): stock})
@@ -111,7 +113,7 @@ def _add_index(draft: Draft, table: Sketch, index: Array, given: _Settings) -> N
 
 def _add_priors(draft: Draft, given: _Settings, years: list[int]) -> None:
     r, resilience = _limits(draft, given, "r.low", "r.hi"), given.text("Resilience").casefold().replace("_", " ")
-    if resilience in _RESILIENCE:
+    if resilience in RESILIENCE:
         draft.add("life_history", {"resilience": resilience})
     elif not r:
         why = "its resilience is not given" if given.table else "it is in no ID file"

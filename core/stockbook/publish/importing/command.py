@@ -1,6 +1,7 @@
 """Reads the files, has each form draft what it recognises, checks the drafts, and writes those that may be written."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
@@ -79,15 +80,18 @@ def _tables(project: Project, paths: Sequence[Path], outcome: Outcome) -> list[S
 
 
 def _files(paths: Sequence[Path]) -> Iterator[tuple[Path, bool]]:
-    for path in paths:
+    for typed in paths:
+        path = Path(str(typed).removesuffix('"'))  # PowerShell 5.1 hands over 'my data\' as my data"
         if path.is_dir():
             found = [file for file in sorted(path.iterdir()) if file.suffix.lower() in SUFFIXES]
             if not (found := [file for file in found if file.is_file() and not is_scratch(Path(file.name))]):
                 raise InputError(f"{shown(path)}: this folder has no file that ends in {', '.join(SUFFIXES)}.")
             yield from ((file, False) for file in found)
         else:
-            # On Windows, *.csv reaches a program as it was typed.
-            matching = sorted(path.parent.glob(path.name)) if "*" in path.name and not path.exists() else []
+            # On Windows, *.xlsx reaches a program as it was typed, and fits the lock file of an open workbook too.
+            pattern = re.sub(r"\*+", "*", path.name).replace("[", "[[]")
+            matching = sorted(path.parent.glob(pattern)) if "*" in pattern and not path.exists() else []
+            matching = [file for file in matching if not is_scratch(Path(file.name))]
             yield from ((file, True) for file in matching or [path])
 
 
@@ -96,14 +100,19 @@ def _copy_name(project: Project, path: Path, content: bytes, copies: dict[str, b
     inside, folder = path.resolve(), project.parameters.resolve()
     if inside.is_relative_to(folder) and not inside.is_relative_to(project.seasons.resolve()):
         return inside.relative_to(folder).as_posix()
-    there = {file.name.casefold(): file for file in (project.parameters / "data").glob("*")}
-    names = _numbered(" ".join(path.stem.replace("\\", "-").split()))
+    there = {_composed(file.name).casefold(): file for file in (project.parameters / "data").glob("*")}
+    names = _numbered(" ".join(re.sub(r'[\\:*?"<>|]', "-", _composed(path.stem)).split()))
     while True:
         name = next(names) + path.suffix
         if (old := there.get(name.casefold())) and old.is_file() and old.read_bytes() == content:
             return f"data/{old.name}"
         if not old and copies.setdefault(name.casefold(), content) == content:
             return f"data/{name}"
+
+
+def _composed(name: str) -> str:
+    """macOS may store an accent apart from its letter, where git and other systems join them."""
+    return unicodedata.normalize("NFC", name)
 
 
 def _numbered(name: str) -> Iterator[str]:
@@ -113,7 +122,9 @@ def _numbered(name: str) -> Iterator[str]:
 
 def _admit(project: Project, draft: Draft, taken: set[str], outcome: Outcome) -> str | None:
     """The draft's id, if it is to be written."""
-    wanted = re.sub(r"[^\w.-]+", "-", draft.name)[:70].strip("-._") or "stock"
+    wanted = re.sub(r"[^\w.-]+", "-", _composed(draft.name))[:70].strip("-._") or "stock"
+    if id_problem(f"{wanted}-2"):  # no number would mend con.27.7, which is a device to Windows
+        wanted = wanted.replace(".", "-")
     earlier = project.parameters / f"{wanted}.yml"
     if earlier.is_file() and draft.tables[0].file.encode() in earlier.read_bytes():
         outcome.passed_over.append(f"{shown(earlier)}: already exists, and reads these data. It was left as it is.")

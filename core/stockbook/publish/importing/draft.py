@@ -42,6 +42,10 @@ class Draft:
         else:
             self.lines.append(f"{line}   # {comment}" if comment else line)
 
+    def add_place(self, table: Sketch, indent: str = "  ") -> None:
+        for key, value in table.place.items():
+            self.add(indent + key, value)
+
     def remark(self, text: str = "", indent: str = "") -> None:
         """A comment on lines of its own, or an empty line."""
         self.lines += _comment(text, indent) or [""]

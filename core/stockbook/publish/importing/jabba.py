@@ -74,8 +74,8 @@ def _draft(name: str, tables: dict[str, Sketch]) -> Draft:
     catch, cpue, se = tables["catch"], tables["cpue"], tables.get("se")
     draft = Draft(name or "stock", name or "Stock", "surplus-production", "JABBA's tables", list(tables.values()))
     draft.add("data")
-    for key, value in (catch.place | {"year": str(catch.year)}).items():
-        draft.add(f"  {key}", value)
+    draft.add_place(catch)
+    draft.add("  year", str(catch.year))
     draft.remark("source: where the data come from; the book prints it", "  ")
     _add_catch(draft, catch)
     draft.add("  indices")

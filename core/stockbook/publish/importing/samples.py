@@ -3,6 +3,7 @@
 import re
 
 from stockbook.inputs import repeats
+from stockbook.inputs.length_rows import unit_in
 from stockbook.inputs.reading import listed
 from stockbook.inputs.years import years_named
 from stockbook.publish.importing.draft import Draft
@@ -19,8 +20,7 @@ def _started(table: Sketch, kind: str) -> Draft:
 
 
 def _add_place(draft: Draft, table: Sketch, indent: str) -> None:
-    for key, value in table.place.items():
-        draft.add(indent + key, value)
+    draft.add_place(table, indent)
     for name in filter(repeats.names_stocks, table.headers):
         labels = list(dict.fromkeys(filter(None, table.labels(name))))
         if len(labels) > 1:
@@ -80,10 +80,12 @@ def lengths(table: Sketch) -> Draft | None:
     for key, name in {"year": time, "length": found[0], "count": next(iter(counts), None)}.items():
         if name:
             draft.add(f"    {key}", name)
-    unit = "mm" if "mm" in found[0].casefold() else "cm"
+    stated = map(unit_in, table.table.paths.get(found[0], [found[0]]))
+    unit = next(filter(None, stated), "mm" if re.search(r"mm\W*$", found[0].casefold()) else "cm")
     draft.add("    unit", unit, guess=f"The lengths are in {unit}.")
     if layout == "fish":
-        draft.add("    bin_width", 10 if unit == "mm" else 1, guess="Bins of 1 cm suit the species.")
+        width = 10 if unit == "mm" else 1
+        draft.add("    bin_width", width, guess=f"Bins of {width} {unit} suit the species.")
     else:
         draft.add("    bins", "midpoints", guess="The lengths are the midpoints of their bins, not the lower edges.")
     draft.remark()

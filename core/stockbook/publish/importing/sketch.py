@@ -1,6 +1,6 @@
 """A table read without a parameter file: its headers and cells, and nothing of what they mean."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -29,6 +29,7 @@ class Sketch:
     sheet: str | None
     table: Table  # every column, under a name by which a parameter file can ask for it
     across: Across | None = None  # if the years run across; `table.labels` then has the other columns
+    _numbers: dict[str, Array] = field(default_factory=dict, init=False)
 
     @property
     def headers(self) -> list[str]:
@@ -55,10 +56,12 @@ class Sketch:
 
     def numbers(self, name: str) -> Array:
         """NaN for a cell that is no number. The reader will name it when the draft is checked."""
-        try:
-            return self.table.numbers(self.find(name) or name)
-        except InputError:
-            return np.array([_number(cell) for cell in self.cells(name)])
+        if name not in self._numbers:
+            try:
+                self._numbers[name] = self.table.numbers(self.find(name) or name)
+            except InputError:
+                self._numbers[name] = np.array([_number(cell) for cell in self.cells(name)])
+        return self._numbers[name]
 
     def is_numeric(self, name: str) -> bool:
         given = [cell for cell in self.cells(name)[:2000] if not is_missing(cell)]

@@ -26,8 +26,7 @@ def _started(table: Sketch) -> Draft:
     name = table.sheet or (table.path.absolute().parent.name if table.path.stem == "data" else table.path.stem)
     draft = Draft(name, name, "continuous-production", "SPiCT's table", [table])
     draft.add("data")
-    for key, value in table.place.items():
-        draft.add(f"  {key}", value)
+    draft.add_place(table)
     return draft
 
 
