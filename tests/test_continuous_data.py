@@ -104,6 +104,9 @@ def test_fleets_in_columns_or_in_rows_are_added_up(tmp_path):
     wide.loc[20, "jig"] = np.nan
     with pytest.raises(stockbook.InputError, match="the catch of jig is missing at 2005"):
         prepared(tmp_path, wide, catch(column=["trawl", "jig"]))
+    wide.loc[20, "jig"], wide.loc[12, "jig"] = 5, np.nan
+    with pytest.raises(stockbook.InputError, match="the catch of jig is missing at 2003"):
+        prepared(tmp_path, wide, catch(column=["trawl", "jig"]) | {"first_year": 2003})
 
 
 def test_absent_months_are_closed_only_when_the_file_says_so(tmp_path):
@@ -138,6 +141,9 @@ REFUSED = [
     (changed(5, part=5), {}, {}, "row 7, column 'part': '5' is not a quarter"),
     (changed(5, year="soon"), {}, {}, "row 7, column 'year': 'soon' is not a time"),
     (changed(5, year=2101), {}, {}, "row 7, column 'year': this is over 30 years after"),
+    (QUARTERS.assign(unit="kg"), {}, {}, "the file gives this in 'kg'"),
+    (QUARTERS.assign(fleet=["a", "EU total"] * 16), catch(by="fleet"), {}, "'EU total' in the column 'fleet' may be"),
+    (QUARTERS.assign(fleet=["a"] * 31 + [""]), catch(by="fleet"), {}, "row 33, column 'fleet': this row names no"),
     (changed(5, catch=-3), {}, {}, "row 7, column 'catch': -3 is negative"),
     (changed(4, winter=0), {}, {}, "row 6, column 'winter': an index cannot be zero"),
     (changed(slice(28, 31), catch=0), {}, {}, "the catch of 2007 is 0"),

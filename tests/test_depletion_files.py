@@ -94,6 +94,15 @@ def test_fleets_in_rows_and_in_columns_with_samples_elsewhere_and_a_late_start(t
     )
 
 
+def test_samples_reach_their_fleet_in_any_case(tmp_path):
+    weights = pd.DataFrame({"date": TABLE["date"][0], "gear": ["trawl", "JIG"], "grams": [30, 60]})
+    weights.to_csv(tmp_path / "samples.csv", index=False)
+    given = {"column": "grams", "unit": "g", "file": "samples.csv", "fleet": "gear"}
+    both = pd.concat([TABLE.assign(gear=gear) for gear in ("trawl", "jig")])
+    read = season(tmp_path, both, fleet="gear", mean_weight=given)
+    assert read.removals == pytest.approx(TABLE["catch"] * (1 / 30 + 1 / 60))
+
+
 def test_days_summed_into_weeks_end_on_the_last_day_as_weekly_rows_do(tmp_path):
     summed = season(tmp_path, step="week", logbook=True)
     weekly = TABLE.groupby((TABLE.index + 4) // 7).agg(
@@ -132,6 +141,9 @@ COUNTED = {"catch": {"column": "catch", "unit": "millions"}, "mean_weight": None
     ("table", "keys", "message"),
     [
         (edited(5, catch=None), {}, "row 7, column 'catch': there is effort but no catch"),
+        (edited(44, catch="late", vessels="late", mean_weight=None), {}, "row 46, column 'catch': 'late' is not a"),
+        (TABLE.assign(unit="kg"), {}, "the file gives this in 'kg'"),
+        (pd.concat([TABLE.assign(gear=gear) for gear in ("jig", "All")]), {"data": {"fleet": "gear"}}, "is the total"),
         (edited(5, catch=-3), {}, "row 7, column 'catch': -3 is negative"),
         (edited(5, date="2025-12-05"), {}, "2025-12-05 is also the date of row 6"),
         (edited(5, date="2025-12"), {}, "row 7, column 'date': '2025-12' is not a date"),

@@ -114,6 +114,15 @@ def test_other_units_and_types_of_length_are_converted(tmp_path):
     assert samples.width == pytest.approx(2.54 * 1.1)
 
 
+def test_the_example_in_the_docs(tmp_path):
+    page = (ROOT / "docs" / "length-files.md").read_text(encoding="utf-8")
+    (tmp_path / "data").mkdir()
+    single().to_csv(tmp_path / "data" / "lengths.csv", index=False)
+    keys = {"format": 2, "title": "t", "model": "data-limited", "methods": ["lbb"]}
+    path = write_yaml(tmp_path / "p.yml", keys | yaml.safe_load(page.split("```")[1].removeprefix("yaml")))
+    assert stockbook.load(path).base.data.lengths.counts.sum() == len(FISH)
+
+
 def by_year(*tables):
     return pd.concat([tables[0]["length"], *(t["2024"].rename(str(2020 + i)) for i, t in enumerate(tables))], axis=1)
 
@@ -131,6 +140,9 @@ HALVES = binned(EVEN, FISH[:1500]), binned(EVEN, FISH[1500:])
         (with_cell(single(), 3, "length", 0), SINGLE, "row 5.*length of 0"),
         (with_cell(single(), 3, "length", 342), SINGLE, "row 5.*Check its unit"),
         (with_cell(single(), 3, "length", "60+"), SINGLE, "row 5.*not a measured length"),
+        (with_cell(single(year="2024-03-01"), 3, "length", "60+"), SINGLE, "row 5.*not a measured length"),
+        (single(year=45352), SINGLE, "row 2.*count of days"),
+        (pd.concat([pd.DataFrame({"length": ["mm"]}), single()]).iloc[:, ::-1], SINGLE, "the header says mm"),
         (with_cell(binned(EVEN), 3, "length", "14-16"), WIDE, "row 5.*its lower edge, 14"),
         (with_cell(binned(EVEN), 3, "2024", 999), WIDE, "row 5.*999.* looks like a code"),
         (single(FISH[:4], count=[1, 7, 2, 1]), SINGLE, "row 3.*layout: long"),

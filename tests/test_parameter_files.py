@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 import stockbook
-from helpers import ROOT, command
+from helpers import ROOT, command, write_stock
 from stockbook.assessments.kinds import KINDS
 from stockbook.publish import reference, scaffold
 from stockbook.publish.project import Project
@@ -124,3 +124,21 @@ def test_the_schema_accepts_every_shipped_and_starter_file_and_no_misspelling(tm
         values = json.loads(json.dumps(yaml.safe_load(path.read_bytes()), default=str))
         validator.validate(values)
         assert not validator.is_valid(values | {"sead": 1})
+
+
+@pytest.mark.parametrize(
+    "priors",
+    [
+        {"q": {"dist": "uniform", "lower": 1e-30, "upper": 1000}},
+        {"q": {"dist": "gamma", "shape": 0.001, "rate": 0.001}},
+        {"K": {"dist": "uniform", "lower": 100, "upper": 1e9}, "q": {"dist": "uniform", "lower": 0.005, "upper": 0.02}},
+        {"r": {"dist": "uniform", "lower": 0.01, "upper": 20}},
+    ],
+)
+def test_a_wide_prior_that_includes_the_truth_is_not_refused(tmp_path, priors):
+    assert stockbook.load(write_stock(tmp_path, priors=priors)).base.data.model.parameters.free
+
+
+def test_a_flat_prior_that_excludes_the_truth_is_refused(tmp_path):
+    with pytest.raises(stockbook.InputError, match="needs a q"):
+        stockbook.load(write_stock(tmp_path, priors={"q": {"dist": "uniform", "lower": 100, "upper": 1000}}))

@@ -8,10 +8,14 @@ import sys
 
 import pytest
 
+import shapes
 import stockbook
 from helpers import write_stock
+from small_tables import CATCHES, CLEAN, DATA, catches
 from stockbook import executor
+from stockbook.inputs.files import DataFiles
 from stockbook.inputs.fingerprint import checksum
+from stockbook.inputs.today import current_year
 from stockbook.publish import scaffold
 from stockbook.publish.project import Project
 from stockbook.publish.project.season import Season
@@ -87,3 +91,29 @@ def test_a_pool_on_windows_has_no_more_workers_than_it_accepts(monkeypatch):
     monkeypatch.setattr(sys, "platform", "win32")
     assert list(executor.run_all(abs, [], workers=128)) == []
     assert asked == [61]
+
+
+@pytest.mark.parametrize("name", ["data.csv", "trawl.csv"])  # YAML refuses \d, and takes \t for a tab
+def test_a_windows_path_needs_single_quotes_or_none(tmp_path, name):
+    (tmp_path / name).write_text(CLEAN)
+    keys = "catch: {column: catch, unit: t}, indices: [{column: cpue}]"
+    with pytest.raises(stockbook.InputError, match="Use 'single quotes', or none, round a path"):
+        shapes.load(tmp_path, f'{{file: ".\\{name}", {keys}}}')
+    assert catches(shapes.load(tmp_path, f"{{file: '.\\{name}', {keys}}}")) == CATCHES
+
+
+@pytest.mark.parametrize("name", ["cod  2026.csv", "带鱼\u3000渔获.csv"])
+def test_a_file_s_name_may_have_any_spaces(tmp_path, name):
+    (tmp_path / name).write_text(CLEAN)
+    assert catches(shapes.load(tmp_path, DATA | {"file": name})) == CATCHES
+
+
+def test_a_stray_zero_byte_does_not_make_a_file_utf_16(tmp_path):
+    (tmp_path / "d.csv").write_text(f"Exported\0\n{CLEAN}")
+    assert catches(shapes.load(tmp_path, DATA)) == CATCHES
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_the_season_is_read_however_windows_saved_it(tmp_path, encoding):
+    (tmp_path / "_config.yml").write_text("title: t\nseason: 2011\n", encoding=encoding)
+    assert current_year(DataFiles(tmp_path / "parameters")) == 2011

@@ -18,6 +18,7 @@ from stockbook.inputs.files import DataFiles, read_bytes, shown
 from stockbook.inputs.fingerprint import code_version, digest, fit_version
 from stockbook.inputs.reading import Reading
 from stockbook.inputs.schema import split_key, validate
+from stockbook.inputs.selection import refuse_idle_conditions
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,7 @@ def from_document(name: str, document: Document, files: DataFiles) -> Assessment
             files.taken.clear()
             files.readings, files.format = [], settings.format
             data, alike = module.prepare(settings, files), _of_the_fit(values) == _of_the_fit(document.values)
+            refuse_idle_conditions(getattr(settings, "data", None), files.readings)
             scenarios[title] = Scenario(
                 title, settings, data, _key(title, values, files, alike), tuple(files.readings), alike
             )

@@ -106,4 +106,6 @@ def not_a_date(cell: Cell, source: TableFile) -> str:
     if flag := needs_a_flag(cell):
         line = declaring("flags", [*(source.flags or []), flag])
         fix = f"If the mark only says that it is provisional, add {line} beside the file's name in the parameter file."
+    elif re.fullmatch(r"[2-6][0-9]{4}(\.[0-9]+)?", as_text(cell)):
+        fix = "If it is a spreadsheet's count of days, format the column as dates there, and save the file again."
     return f"'{as_text(cell)[:40]}' is not a year or a date. {fix}"

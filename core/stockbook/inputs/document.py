@@ -16,6 +16,7 @@ Location = tuple[str | int, ...]
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
 _FLOAT = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_BACKSLASH = "a backslash has a meaning of its own between double quotes. Use 'single quotes', or none, round a path."
 
 
 @dataclass
@@ -56,6 +57,8 @@ def _syntax_fault(error: yaml.YAMLError, name: str, text: str) -> str:
     mark = getattr(error, "problem_mark", None)
     line = mark.line if mark else text.count("\n", 0, getattr(error, "position", 0))
     problem = getattr(error, "problem", None) or "a character that is not allowed"
+    if "escape" in problem:
+        return f"{name}, line {line + 1}: {_BACKSLASH}"
     if "'\\t'" in problem:
         return f"{name}, line {line + 1}: a tab is not allowed here. Use spaces."
     return (
@@ -130,6 +133,8 @@ class _Builder:
         text = event.value
         if len(text) > limits.TEXT_LENGTH:
             raise self.refuse(at, f"longer than {limits.TEXT_LENGTH:,} characters. Shorten it.")
+        if event.style == '"' and at[-1:] == ("file",) and re.search(r"[\x00-\x1f\x85\u2028\u2029]", text):
+            raise self.refuse(at, _BACKSLASH)
         if re.search(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]", text):
             raise self.refuse(at, "holds a control character. Write a backslash inside 'single quotes'.")
         if event.style or _is_code(at, text):

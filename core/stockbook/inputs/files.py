@@ -4,6 +4,7 @@ import codecs
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from copy import copy
 from fnmatch import fnmatchcase
 from itertools import chain, islice
@@ -40,9 +41,11 @@ def decodings(content: bytes) -> Iterator[str]:
 
 
 def _unicode_encoding(content: bytes) -> str:
-    if b"\0" in content[:200] and not content.startswith(tuple(mark for mark, _ in _MARKS)):
-        return "utf-16-le" if content[1:200:2].count(0) > content[0:200:2].count(0) else "utf-16-be"
-    return next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
+    # In UTF-16 every digit has a zero byte on the same side. A stray zero, as exports pad text with, proves nothing.
+    start = content[:2000]
+    lead = start[1::2].count(0) - start[0::2].count(0)
+    unmarked = "utf-8" if 20 * abs(lead) <= len(start) else "utf-16-le" if lead > 0 else "utf-16-be"
+    return next((name for mark, name in _MARKS if content.startswith(mark)), unmarked)
 
 
 def unicode_text(content: bytes, name: str) -> str:
@@ -99,7 +102,12 @@ class DataFiles:
         self._relocated: dict[str, str] = json.loads(index.read_bytes()) if index.is_file() else {}
 
     def path(self, name: str) -> Path:
-        return self.folder / self._relocated.get(name, name.replace("\\", "/"))
+        """A parameter file's text has single, plain spaces, where a file's name may have double or Chinese ones."""
+        path = self.folder / self._relocated.get(name, name.replace("\\", "/"))
+        with suppress(OSError):
+            if " " in path.name and not path.exists():
+                return next((other for other in path.parent.iterdir() if other.name.split() == path.name.split()), path)
+        return path
 
     def matching(self, pattern: str) -> list[str]:
         """The names that fit a glob pattern, relocated ones included. Nothing is read."""

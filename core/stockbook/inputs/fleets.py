@@ -18,15 +18,8 @@ def add_up(
 ) -> tuple[dict[str, list[float]], list[Term]]:
     """Each fleet's catch in `years`, with 0 for the blanks that stand for no catch; and notes on those."""
     file = next(iter(fleets.values())).table.name
-    if len(fleets) > limits.FLEETS:
-        raise InputError(
-            f"{file}: {len(fleets):,} fleets are over the limit of {limits.FLEETS}. Check 'by' and 'where'."
-        )
+    check_names(list(fleets), catch.blank_is_zero, file)
     declared = {fold(name) for name in catch.blank_is_zero}
-    if unknown := [name for name in catch.blank_is_zero if fold(name) not in map(fold, fleets)]:
-        raise InputError(
-            f"{file}: 'blank_is_zero' names '{unknown[0]}', which is no fleet. They are: {listed(fleets, 30)}."
-        )
     notes, gaps = [], {}
     for name, fleet in fleets.items():
         start = (
@@ -54,6 +47,17 @@ def add_up(
     catches = {name: [fleet.values.get(year, 0.0) for year in years] for name, fleet in fleets.items()}
     refuse_a_total(catches, file)
     return catches, notes
+
+
+def check_names(fleets: list[str], blank_is_zero: list[str], file: str) -> None:
+    if len(fleets) > limits.FLEETS:
+        raise InputError(
+            f"{file}: {len(fleets):,} fleets are over the limit of {limits.FLEETS}. Check 'by' and 'where'."
+        )
+    if unknown := [name for name in blank_is_zero if fold(name) not in map(fold, fleets)]:
+        raise InputError(
+            f"{file}: 'blank_is_zero' names '{unknown[0]}', which is no fleet. They are: {listed(fleets, 30)}."
+        )
 
 
 def _gap_fault(

@@ -9,6 +9,7 @@ import numpy as np
 from stockbook.arrays import Array
 from stockbook.errors import Faults, InputError
 from stockbook.inputs.grid import as_text, fold
+from stockbook.inputs.header import is_total
 from stockbook.inputs.numbers import clean
 from stockbook.inputs.table import MOST_FAULTS, Table
 
@@ -85,7 +86,7 @@ def labelled_lengths(table: Table, column: str, single_fish: bool, faults: Fault
         elif found := _RANGE.fullmatch(text):
             problem = f"'{text}' is a range. Write its lower edge, {found[1]}, and set 'bins: lower-edges'."
             unread.setdefault("range", (problem, []))[1].append(i)
-        elif fold(text) in ("total", "sum", "all", "合计"):
+        elif is_total(text):
             unread.setdefault("total", ("this row is a total, not a length. Remove it.", []))[1].append(i)
     if unread:
         raise InputError(*(fault for problem, at in unread.values() for fault in table.faults(at, column, problem)))
@@ -102,6 +103,14 @@ def checked_numbers(table: Table, column: str, faults: Faults, blank_allowed: bo
     )
     faults.found += table.faults(bad, column, f"this is blank or negative. {fix}")
     return values
+
+
+def refuse_another_unit(table: Table, column: str, unit: str) -> None:
+    """A row of units may lie below the header."""
+    for cell in table.paths[column][1:]:
+        if (named := unit_in(cell)) and named != unit:
+            problem = f"the header says {named}, and the parameter file says {unit}. Correct that."
+            raise InputError(f"{table.name}, column '{column}': {problem}")
 
 
 def other_columns(table: Table, used: list[str], unit: str, single_fish: bool) -> dict[str, list[str]]:

@@ -99,6 +99,7 @@ class LengthFile(TableFile):
         earlier, last = len(files.readings), min(last or 9999, files.horizon("lengths", "lengths"))
         pooled = self._other_columns(files)
         table, records, dated = self._wide(files) if self.layout == "wide" else self._tall(files)
+        length_rows.refuse_another_unit(table, self.length, self.unit)
         labels = records.length[records.end == CLOSED] if self.layout == "wide" else None
         in_use = (records.year >= (first or 0)) & (records.year <= last)
         left_out, present = np.unique(records.year[~in_use]), np.unique(records.year[in_use])

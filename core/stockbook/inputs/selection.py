@@ -1,21 +1,26 @@
 """Picks rows of a stacked table by their labels."""
 
+import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
-from stockbook.errors import InputError
+from stockbook.errors import InputError, SettingError
 from stockbook.inputs.cells import Table
 from stockbook.inputs.grid import Cell, as_text, fold
+from stockbook.inputs.header import is_total
 from stockbook.inputs.numbers import clean, meanings
-from stockbook.inputs.reading import listed
-from stockbook.inputs.source import Conditions, conditions
+from stockbook.inputs.reading import Reading, listed
+from stockbook.inputs.source import Conditions, conditions, quoted
 from stockbook.records import Term
 
 # Columns that are looked for even if no key names them, since rows of several stocks should not be pooled unawares.
 STOCK_HEADERS = ("stock", "stock_id", "species")
 # And these, since a catch in kg must not be added to one in tonnes.
 UNIT_HEADERS = ("unit", "units", "unit (name)", "单位")
+_SUBTOTAL = re.compile(r"total|合计|小计|总计")
 
 
 def label_of(cell: Cell) -> str:
@@ -125,3 +130,22 @@ def pooled(table: Table, named: list[str]) -> list[Term]:
             if len(labels) > 1:
                 notes.append(Term("pooled", {"column": table.headers[column], "count": len(labels)}))
     return notes
+
+
+def refuse_subtotals(table: Table, column: str, labels: Iterable[Cell]) -> None:
+    """`labels` name the fleets in `column`. One such as "EU total" may hold others, unless `where` lists it."""
+    fleets = {label_of(cell) for cell in set(labels) if not is_total(cell)}
+    partial = sorted(fleet for fleet in fleets if _SUBTOTAL.search(fleet.casefold()))
+    if 0 < len(partial) < len(fleets) and column not in table.where:
+        raise InputError(
+            f"{table.name}: '{partial[0]}' in the column '{column}' may be the total of other rows, which would "
+            f"then count twice. List the fleets to add up, as in 'where: {{{quoted(column)}: [A, B]}}'."
+        )
+
+
+def refuse_idle_conditions(data: Any, readings: list[Reading]) -> None:
+    """A condition under `data` holds for the files that have its column. If none has, it is misspelt."""
+    applied = {fold(column) for reading in readings for column in reading.where}
+    for column in conditions(getattr(data, "where", {})):
+        if fold(column) not in applied:
+            raise SettingError("data.where", f"no data file has a column '{column}'. Correct its name, or remove it.")

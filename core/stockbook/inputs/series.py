@@ -190,7 +190,8 @@ def _aligned(series: _Series, years: Array, index: Array | None) -> Array:
     for part in parts.values():
         faults.found += _impossible(part, role, span)
     if role == "catch":
-        faults.found += unit_faults(list(parts.values()), series.column.unit)
+        used = [(part.table, part.column, [part.position[year] for year in part.values]) for part in parts.values()]
+        faults.found += unit_faults(used, series.column.unit)
     part = next(iter(parts.values()))
     known = dict.fromkeys(getattr(series.column, "zero_years", []), 0.0)
     known |= {year: value for one in parts.values() for year, value in one.values.items()}

@@ -20,7 +20,7 @@ def _is_a_mark(flag: str) -> str:
     return flag.strip()
 
 
-def _one_or_more(value: Any) -> str:
+def one_or_more(value: Any) -> str:
     return "<list>" if isinstance(value, list) else "<one>"
 
 
@@ -30,10 +30,10 @@ Flags = Annotated[list[Annotated[Code, AfterValidator(_is_a_mark)]], Field(max_l
 Names = Annotated[
     Annotated[Name, Tag("<one>")]
     | Annotated[Annotated[list[Name], Field(min_length=1, max_length=500), Distinct], Tag("<list>")],
-    Discriminator(_one_or_more),
+    Discriminator(one_or_more),
 ]
 Choice = Annotated[
-    Annotated[Code, Tag("<one>")] | Annotated[Codes, Field(min_length=1), Tag("<list>")], Discriminator(_one_or_more)
+    Annotated[Code, Tag("<one>")] | Annotated[Codes, Field(min_length=1), Tag("<list>")], Discriminator(one_or_more)
 ]
 Where = Annotated[dict[Name, Choice | None], Field(max_length=20)]
 Conditions = dict[str, list[str]]

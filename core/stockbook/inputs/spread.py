@@ -51,6 +51,9 @@ def _derived(spread: Spread, given: list[Values], index: Array, years: Array) ->
     refuse(values < 0, "the value of YEARS is negative. Correct it, or declare it under 'missing' if it is a code.")
     if (both := ~np.isnan(values + index)).any() and np.ptp(index[both]) > 0 and (values == index)[both].all():
         refuse(both, "these are the numbers of the index itself. Name the column, and the file, that has its CVs.")
+    if spread.percent and both.any() and 0 < values[both].max() < 1:
+        problem = "these are all under 1, so they are shares, though a spreadsheet may show 0.2 as 20%."
+        refuse(both, f"{problem} Remove 'percent: true'.")
     cv = values / index if spread.se else values / 100 if spread.percent else values
     fix = "Check that these are its standard errors, in its unit."
     if spread.column:

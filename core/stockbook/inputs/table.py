@@ -14,6 +14,7 @@ from stockbook.inputs.numbers import meanings
 from stockbook.inputs.reading import Reading, listed
 from stockbook.inputs.selection import STOCK_HEADERS, UNIT_HEADERS, pooled, select
 from stockbook.inputs.source import TableFile, conditions
+from stockbook.inputs.times import is_time
 from stockbook.inputs.years import period
 from stockbook.records import Term
 
@@ -24,13 +25,16 @@ _COMMENT = re.compile(r"#(?!#{3}|n/a|[\w/]+[!?]$)")  # not a spreadsheet's error
 _NOTE = re.compile(r"\*|(notes?|sources?|data|注|备注|说明|来源|数据|资料)(?![a-z])")
 
 
-def read_table(files: DataFiles, source: TableFile, columns: Sequence[str], *, others: bool = False) -> Table:
+def read_table(
+    files: DataFiles, source: TableFile, columns: Sequence[str], *, others: bool = False, dated: bool = False
+) -> Table:
     """The named columns, and with `others` every other headed column too, in the rows that `source.where` picks.
 
-    Title rows, empty rows, a row of units, notes and labelled totals are left out. A plain account of the table is
-    added to `files.readings`; a caller that understands more of it puts its own in that place.
+    Title rows, empty rows, a row of units, notes and labelled totals are left out. So is a row with a date and no
+    number, unless `dated`. A plain account of the table is added to `files.readings`; a caller that understands more
+    of it puts its own in that place.
     """
-    table = select(load_table(files, [source.in_force()], columns, others=others))
+    table = select(load_table(files, [source.in_force()], columns, others=others, dated=dated))
     table.notes += pooled(table, list(columns))
     checksum = digest(*(repr(cells) for cells in table.cells.values())) if len(table.rows) < 100_000 else ""
     files.readings.append(
@@ -67,6 +71,7 @@ def load_table(
     labels: Sequence[str] = (),
     *,
     others: bool = False,
+    dated: bool = False,
 ) -> Table:
     """Every row, with `labels` and the columns that any of `sources` picks rows by."""
     columns = list(dict.fromkeys(columns))
@@ -82,11 +87,17 @@ def load_table(
         for place in range(header.width):
             if place not in taken and header.paths[place]:
                 places[header.name(place)] = header.place(header.name(place))
-    return rows_under(header, sources[0], places, labelled)
+    return rows_under(header, sources[0], places, labelled, dated=dated)
 
 
 def rows_under(
-    header: Header, source: TableFile, places: dict[str, int], labelled: dict[str, int], *, across: bool = False
+    header: Header,
+    source: TableFile,
+    places: dict[str, int],
+    labelled: dict[str, int],
+    *,
+    across: bool = False,
+    dated: bool = False,
 ) -> Table:
     """With the years `across`, a row called Total is a series like any other."""
     grid, width = header.grid, header.width
@@ -114,7 +125,7 @@ def rows_under(
                 numbers = any(_is_numeric(cells[place]) for place in wanted if place < len(cells))
                 holds_data = numbers and not _COMMENT.match(as_text(cells[0])) and not _repeats(cells, header, wanted)
             else:
-                holds_data = _holds_data(cells, wanted, stacked, width if grid.delimiter else 0, header.main)
+                holds_data = _holds_data(cells, wanted, stacked, width if grid.delimiter else 0, header.main, dated)
             if not holds_data:
                 table.skipped += any(map(as_text, cells))
                 continue
@@ -141,7 +152,9 @@ def _ragged(grid: Grid, rows: list[tuple[int, int]], width: int) -> str:
     return f"{grid.name}, row {number}: {found} cells, but the header has {width}. {fix}{also}"
 
 
-def _holds_data(cells: list[Cell], places: list[int], labels: set[int], width: int, header: list[Cell]) -> bool:
+def _holds_data(
+    cells: list[Cell], places: list[int], labels: set[int], width: int, header: list[Cell], dated: bool
+) -> bool:
     start = next((place for place, cell in enumerate(cells) if as_text(cell)), None)
     if start is None or cells == header:
         return False
@@ -156,7 +169,11 @@ def _holds_data(cells: list[Cell], places: list[int], labels: set[int], width: i
             return False
     if any(map(meanings, asked)) or (asked and period(asked[0])):
         return True
-    return len(asked) > 1 and any(map(_is_numeric, asked[1:]))
+    if any(map(_is_numeric, asked[1:])):
+        return True
+    # Beside a date, "60+" or "about 25" is a value to be refused, and no note.
+    spoilt = len(asked) > 1 and re.search(r"\d", as_text(asked[1]))
+    return bool(asked and (dated or spoilt) and is_time(asked[0]))
 
 
 def _repeats(cells: list[Cell], header: Header, places: list[int]) -> bool:

@@ -15,12 +15,14 @@ from stockbook.inputs.columns import YearlyFile
 from stockbook.inputs.dates import DateOrder, proven_order
 from stockbook.inputs.files import DataFiles
 from stockbook.inputs.fingerprint import digest
-from stockbook.inputs.fleets import refuse_a_total
+from stockbook.inputs.fleets import check_names, refuse_a_total
 from stockbook.inputs.grid import fold
 from stockbook.inputs.marks import declaring, unflagged
 from stockbook.inputs.reading import listed
 from stockbook.inputs.schema import Name, Settings
+from stockbook.inputs.selection import label_of, refuse_subtotals
 from stockbook.inputs.source import as_list
+from stockbook.inputs.stated_units import unit_faults
 from stockbook.inputs.table import Table, read_table
 from stockbook.inputs.times import Time, of_day, parse_part, parse_time
 from stockbook.inputs.years import split_years
@@ -83,6 +85,7 @@ class Timed:
     value: Array
     sd_factor: Array
     blank: Array  # the times of the rows that have no value
+    since: float = np.inf  # the first time, in use or not, with a value above zero or a code for "not known"
 
 
 def read_timed(files: DataFiles, data: TimedFile, series: Any, role: Role, name: str) -> Timed:
@@ -91,15 +94,15 @@ def read_timed(files: DataFiles, data: TimedFile, series: Any, role: Role, name:
     time, by = series.time or series.year or data.time or data.year, as_list(getattr(series, "by", None))
     length = keys.length if isinstance(keys.length, str) else None
     columns = [time, keys.quarter, keys.month, keys.end, length, *as_list(series.column), series.sd_factor, *by]
-    table = read_table(files, series.table(data), [column for column in columns if column])
+    table = read_table(files, series.table(data), [column for column in columns if column], dated=True)
     first, last = data.first_year or 0, min(data.last_year or 9999, files.horizon(role, name))
-    groups: dict[tuple[str, ...], list[int]] = {}
-    for position, labels in enumerate(zip(*map(table.texts, by)) if by else [()] * len(table.rows)):
-        groups.setdefault(labels, []).append(position)
     fleets, split = {}, dict[int, str]()
-    for column, (labels, positions) in product(as_list(series.column), groups.items()):
+    for column, (labels, positions) in product(as_list(series.column), _by_fleet(table, by).items()):
         rows = _Rows(table.keep(positions), time, column, data.date_order)
         fleet = " / ".join([column, *labels] if isinstance(series.column, list) or not by else labels)
+        if by and not any(labels) and rows.valued.any():
+            problem = "this row names no fleet. Name it, or if it is a total, list the fleets under 'where'."
+            raise InputError(*rows.table.faults(np.flatnonzero(rows.valued), by[0], problem))
         fleets[fleet], split = _read(rows, keys, series, role, first, last), split | dict(rows.split.values())
     if not any(np.any(one.value > 0) for one in fleets.values()):
         raise InputError(
@@ -120,14 +123,29 @@ def read_timed(files: DataFiles, data: TimedFile, series: Any, role: Role, name:
     return found
 
 
+def _by_fleet(table: Table, by: list[str]) -> dict[tuple[str, ...], list[int]]:
+    """The positions of each fleet's rows, under its labels in the columns `by`."""
+    groups: dict[tuple[str, ...], list[int]] = {}
+    for position in range(len(table.rows)):
+        groups.setdefault(tuple(label_of(table.cells[column][position]) for column in by), []).append(position)
+    for column in by:
+        refuse_subtotals(table, column, table.cells[column])
+    return groups
+
+
 def _read(rows: "_Rows", keys: Times, series: Any, role: Role, first: int, last: int) -> Timed:
     table = rows.table
     start, length, exact = rows.periods(keys.quarter or keys.month, 4 if keys.quarter else 12)
     kept = (first <= start + ROUNDING) & (start + ROUNDING < last + 1)
     blank, order = start[kept & ~rows.valued], np.flatnonzero(kept & rows.valued)
     order = order[np.argsort(start[order], kind="stable")]
+    coded = np.array([table.is_coded(cell) for cell in table.cells[rows.column]])
+    since = np.fmin.reduce(start[(rows.values > 0) | coded], initial=np.inf)
     if not order.size:
-        return Timed(*np.zeros((4, 0)), blank)  # type: ignore[call-arg]
+        none = np.zeros(0)
+        return Timed(none, none, none, none, blank, since)
+    if role == "catch" and (faults := unit_faults([(table, rows.column, order)], series.unit)):
+        raise InputError(*faults)
     if keys.end:
         length = rows.ends(keys.end, start, order) - start
     elif keys.length:
@@ -141,7 +159,7 @@ def _read(rows: "_Rows", keys: Times, series: Any, role: Role, first: int, last:
     factor = table.numbers(series.sd_factor) if series.sd_factor else np.ones(len(start))
     rows.check_times(start, end, order, role, keys.end or (keys.length if isinstance(keys.length, str) else rows.time))
     rows.check_values(order, role, factor, series.sd_factor)
-    return Timed(start[order], end[order], rows.values[order], factor[order], blank)
+    return Timed(start[order], end[order], rows.values[order], factor[order], blank, since)
 
 
 def _added_up(fleets: dict[str, Timed], blank_is_zero: list[str], file: str) -> Timed:
@@ -151,15 +169,12 @@ def _added_up(fleets: dict[str, Timed], blank_is_zero: list[str], file: str) -> 
     if (overlap := start[1:] < end[:-1] - ROUNDING).any():
         problem = f"the fleets' intervals differ at {start[1:][overlap][0]:.6g}, so they cannot be added up."
         raise InputError(f"{file}: {problem} Give them all by the same years, quarters or months.")
-    if unknown := set(map(fold, blank_is_zero)) - set(map(fold, fleets)):
-        raise InputError(
-            f"{file}: 'blank_is_zero' names '{min(unknown)}', which is no fleet. They are: {listed(fleets)}."
-        )
+    check_names(list(fleets), blank_is_zero, file)
     catches, factor = {}, np.zeros(len(start))
     for (name, one), span in zip(fleets.items(), spans):
         places, values = np.searchsorted(start, span[:, 0]), np.full(len(start), np.nan)
         values[places], factor[places] = one.value, np.fmax(factor[places], one.sd_factor)
-        gaps = np.isnan(values) & (np.nancumsum(values) > 0)
+        gaps = np.isnan(values) & (end > one.since + ROUNDING)
         if gaps.any() and fold(name) not in map(fold, blank_is_zero):
             line = declaring("blank_is_zero", [*blank_is_zero, name])
             times = listed(f"{time:.6g}" for time in start[gaps])

@@ -26,6 +26,11 @@ def of_day(day: date, *, end: bool = False) -> float:
     return day.year + (day.month - 1 + (day.day - 1 + end) / monthrange(day.year, day.month)[1]) / 12
 
 
+def is_time(cell: Cell) -> bool:
+    """Whether it names a date, a month or a quarter."""
+    return bool(parse_date(cell, None) or _QUARTER.fullmatch(clean(as_text(cell))))
+
+
 def parse_time(cell: Cell, order: DateOrder | None) -> Time:
     """A year, a decimal year, a quarter as in 2015 Q3, a month as in 2015-07, or a date. Raises ValueError if none."""
     text = clean(as_text(cell))

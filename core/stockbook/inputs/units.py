@@ -44,7 +44,7 @@ def shown_in(unit: str) -> tuple[float, str]:
 def header_unit(header: str) -> str | None:
     """The mass unit that a header such as "Catch (t)" or "catch_kg" states. A lone "_t" may be a subscript."""
     found = re.search(r"[(\[]([^()\[\]]+)[)\]]$|_([a-z]{2,})$", unicodedata.normalize("NFKC", header).strip())
-    unit = found and (found[1] or found[2])
+    unit = found and re.sub(r"^['’]?000s? ?", "1000 ", found[1] or found[2])  # yearbooks write '000 t
     return unit if unit and in_tonnes(unit) else None
 
 

@@ -16,8 +16,8 @@ from stockbook.inputs.header import NoHeaderError, is_total
 from stockbook.inputs.marks import declaring, flag_on, unflagged
 from stockbook.inputs.numbers import meanings
 from stockbook.inputs.reading import spans
-from stockbook.inputs.selection import filled_down, label_of, pooled, select
-from stockbook.inputs.source import TableFile, quoted
+from stockbook.inputs.selection import filled_down, label_of, pooled, refuse_subtotals, select
+from stockbook.inputs.source import TableFile
 from stockbook.inputs.table import load_table
 from stockbook.inputs.years import parse_year, period, split_years, years_named
 from stockbook.records import Term
@@ -26,7 +26,6 @@ from stockbook.records import Term
 _DERIVED = re.compile(
     r"%|.*(average|mean|total|change|growth|平均|均值|合计|增减|增长)|(avg|median|min|max|minimum|maximum|sd|cv|tac|quota)(?![a-z])"
 )
-_SUBTOTAL = re.compile(r"total|合计|小计|总计")
 
 
 @dataclass
@@ -149,13 +148,7 @@ def _without_totals(table: Table, by: Sequence[str]) -> Table:
     labels = {cell for name in by for cell in set(table.labels[name]) if is_total(cell)}
     totals = {i for name in by for i, cell in enumerate(table.labels[name]) if cell in labels}
     for name in by:
-        fleets = set(table.labels[name]) - labels
-        partial = sorted(label_of(cell) for cell in fleets if _SUBTOTAL.search(label_of(cell).casefold()))
-        if 0 < len(partial) < len(fleets) and name not in table.where:
-            raise InputError(
-                f"{table.name}: '{partial[0]}' in the column '{name}' may be the total of other rows, which would "
-                f"then count twice. List the fleets to add up, as in 'where: {{{quoted(name)}: [A, B]}}'."
-            )
+        refuse_subtotals(table, name, table.labels[name])
     if not totals or len(totals) == len(table.rows):
         return table
     kept = table.keep([i for i in range(len(table.rows)) if i not in totals])

@@ -3,7 +3,7 @@
 import math
 import re
 from datetime import date
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
@@ -11,7 +11,7 @@ from stockbook.errors import SettingError
 from stockbook.inputs import limits
 from stockbook.inputs.dates import DateOrder
 from stockbook.inputs.schema import Name, Positive, Settings, Text
-from stockbook.inputs.table import TableFile
+from stockbook.inputs.source import TableFile, one_or_more
 from stockbook.inputs.units import header_unit, in_tonnes
 from stockbook.records import Term, Unit
 
@@ -40,20 +40,16 @@ def _days(text: str) -> str:
     return text
 
 
-def _one_or_list(value: Any) -> str:
-    return "<list>" if isinstance(value, list) else "<one>"
-
-
 Day = Annotated[str, BeforeValidator(str), AfterValidator(_day)]
 Days = Annotated[str, BeforeValidator(str), AfterValidator(_days)]
 Columns = Annotated[
     Annotated[Name, Tag("<one>")]
-    | Annotated[list[Name | None], Field(min_length=1, max_length=limits.FLEETS), Tag("<list>")],
-    Discriminator(_one_or_list),
+    | Annotated[list[Name | None], Field(min_length=1, max_length=limits.SEASON_FLEETS), Tag("<list>")],
+    Discriminator(one_or_more),
 ]
 NoFishing = Annotated[
     Annotated[Literal["days-without-rows"], Tag("<one>")] | Annotated[list[Days], Tag("<list>")],
-    Discriminator(_one_or_list),
+    Discriminator(one_or_more),
 ]
 
 

@@ -13,8 +13,12 @@ from stockbook.errors import Faults, InputError
 from stockbook.inputs import limits
 from stockbook.inputs.dates import parse_day, proven_order
 from stockbook.inputs.files import DataFiles
-from stockbook.inputs.grid import as_text
+from stockbook.inputs.fleets import refuse_a_total
+from stockbook.inputs.grid import as_text, fold
 from stockbook.inputs.marks import unflagged
+from stockbook.inputs.reading import listed
+from stockbook.inputs.selection import refuse_subtotals
+from stockbook.inputs.stated_units import unit_faults
 from stockbook.inputs.table import Table, TableFile, read_table
 from stockbook.inputs.units import in_tonnes
 from stockbook.records import Amount, Term
@@ -58,7 +62,7 @@ def read_season(files: DataFiles, data: SeasonFile, truth: str | None = None) ->
     efforts = data.effort.columns if data.effort else []
     weights = data.mean_weight.columns if data.mean_weight and not data.weighed_elsewhere else []
     wanted = [data.date, data.fleet, *data.catch.columns, *efforts, *weights, truth]
-    whole = read_table(files, data, [column for column in wanted if column])
+    whole = read_table(files, data, [column for column in wanted if column], dated=True)
     (table, days), place = _dated(whole, data), len(files.readings) - 1
     if not table.rows:
         raise InputError(f"{table.name}: no row lies between first_date and last_date. Correct or remove those keys.")
@@ -68,7 +72,10 @@ def read_season(files: DataFiles, data: SeasonFile, truth: str | None = None) ->
     calendar = _calendar(table, fleets, data)
     for rows in fleets:
         _refuse_repeats(table, rows, data, faults)
+    caught = [(table, column, np.flatnonzero(table.numbers(column) > 0)) for column in map(str, data.catch.columns)]
+    faults.found += unit_faults(caught, data.catch.unit)
     faults.raise_any()
+    refuse_a_total({rows.name: calendar.total(rows.days, rows.catch).tolist() for rows in fleets}, table.name)
     reported = _reported(table, fleets, calendar, data)
     samples = _samples(files, data, table, days, [rows.name for rows in fleets], calendar)
     tonnes = in_tonnes(data.catch.unit)
@@ -166,10 +173,11 @@ def _fleet_rows(table: Table, days: Array, data: SeasonFile) -> Iterator[_Rows]:
             faults.found += table.faults(unnamed, data.fleet, "the fleet is missing. Name it.")
         faults.raise_any()
         names = list(dict.fromkeys(labels[filled].tolist()))
-        if len(names) > limits.FLEETS:
+        refuse_subtotals(table, data.fleet or "", names)
+        if len(names) > limits.SEASON_FLEETS:
             raise InputError(
-                f"{table.name}, column '{data.fleet}': {len(names)} fleets is over the limit of {limits.FLEETS}. "
-                "Group them, or remove 'fleet:' and write 'logbook: true' to sum them."
+                f"{table.name}, column '{data.fleet}': {len(names)} fleets is over the limit of "
+                f"{limits.SEASON_FLEETS}. Group them, or remove 'fleet:' and write 'logbook: true' to sum them."
             )
         for name in names or ([] if data.fleet else [""]):
             own = np.flatnonzero(filled & (labels == name))
@@ -248,13 +256,19 @@ def _gap(table: Table, fleets: list[_Rows], missing: Array, spacing: int, whose:
         return f"{place}: the dates are a week apart. Write 'step: week' and 'week_dated_by:' under data."
     runs = np.split(missing, np.flatnonzero(np.diff(missing) > spacing) + 1)
     spans = [_iso(run[0]) if len(run) == 1 else f"{_iso(run[0])} to {_iso(run[-1])}" for run in runs]
-    shown = ", ".join(spans[:6]) + (f" and {len(spans) - 6} more" if len(spans) > 6 else "")
     other = " If these are two seasons, pick one with 'first_date:'." if max(map(len, runs)) * spacing > 45 else ""
     return (
-        f"{place}: there is no catch{whose} for {shown}. If there was fishing, add the catch or your best estimate of "
-        "it; the effort may be blank. If there was none, enter 0, or list the dates under data as "
+        f"{place}: there is no catch{whose} for {listed(spans, 6)}. If there was fishing, add the catch or your best "
+        "estimate of it; the effort may be blank. If there was none, enter 0, or list the dates under data as "
         f"'no_fishing: [{spans[0]}]'. If every catch is in the file, write 'no_fishing: days-without-rows'.{other}"
     )
+
+
+def _as_fleets(labels: list[str], names: list[str]) -> list[str]:
+    """A file of samples may write a fleet's name in another case than the catches do."""
+    spelt = {fold(name): name for name in names}
+    meant = {label: label if label in names else spelt.get(fold(label), label) for label in set(labels)}
+    return [meant[label] for label in labels]
 
 
 def _samples(
@@ -268,7 +282,7 @@ def _samples(
         source = TableFile(file=weight.file or data.file, sheet=weight.sheet, decimal=data.decimal).within(data)
         fleet, wanted = weight.fleet, [data.date, weight.fleet, *weight.columns]
         table, days = _dated(read_table(files, source, [column for column in wanted if column]), data, within=False)
-    labels = np.array(table.texts(fleet)) if fleet else None
+    labels = np.array(_as_fleets(table.texts(fleet), names)) if fleet else None
     found = []
     for name, column in zip(names, weight.columns * len(names)):
         values = _amounts(table, column, faults) if column else np.full(len(days), np.nan)
@@ -277,6 +291,11 @@ def _samples(
         if len(bad := np.flatnonzero(np.abs(np.log(values / usual)) > np.log(WEIGHT_SLIP))):
             problem = f"{values[bad[0]]:g} is far from the usual mean weight, {usual:g} {weight.unit}. Check its unit."
             faults.found += table.faults(bad, str(column), problem)
+        if column:
+            # Beside catches, a column of units or a group's heading is theirs.
+            alone = replace(table, labels={}, paths={column: ["", *table.paths[column][1:]]})
+            used = (table if data.weighed_elsewhere else alone, column, np.flatnonzero(values > 0))
+            faults.found += unit_faults([used], weight.unit)
         found.append(calendar.mean(days, values) * (in_tonnes(weight.unit) or 0) * data.numbers_unit)
     faults.raise_any()
     if not np.isfinite(found).any():

@@ -16,6 +16,8 @@ from stockbook.inputs.files import DataFiles
 from stockbook.inputs.fingerprint import digest
 from stockbook.inputs.grid import fold
 from stockbook.inputs.numbers import MISSING_CODES
+from stockbook.inputs.reading import listed_years
+from stockbook.inputs.stated_units import unit_faults
 from stockbook.inputs.table import Table, read_table
 from stockbook.models import catch_rates
 from stockbook.models.catch_rates import Term
@@ -64,7 +66,7 @@ def term_name(term: Term) -> str | records.Term:
 def read_records(
     settings: Logbook, files: DataFiles, first: int | None, last: int | None, name: str = "CPUE"
 ) -> Records:
-    title, last = name, min(last or 9999, files.horizon("logbook", name))
+    last = min(last or 9999, files.horizon("logbook", name))
     crossed, position = settings.year_interaction, settings.position
     factors = list(dict.fromkeys(settings.factors + ([crossed.factor] if crossed else [])))
     from_date = [name for name in factors if settings.date and fold(name) == "month"]
@@ -95,6 +97,8 @@ def read_records(
     kept, dropped = np.ones(len(year), bool), {("no_numbers", ""): table.skipped}
     for reason, bad in reasons.items():
         dropped[reason], kept = int((kept & bad).sum()), kept & ~bad
+    if faults := unit_faults([(table, settings.catch, np.flatnonzero(kept & (catch > 0)))]):
+        raise InputError(*faults)
     years = np.unique(year[kept])
     caught, fished = (np.bincount(np.searchsorted(years, year[kept]), values[kept]) for values in (catch, effort))
     if len(years) < 2 or np.ptp(years) >= limits.YEARS:
@@ -104,7 +108,7 @@ def read_records(
         )
     if not caught.all():
         raise InputError(
-            f"{table.name}: there is no catch above zero in {_listed(years[caught == 0])}, so no index. "
+            f"{table.name}: there is no catch above zero in {listed_years(years[caught == 0])}, so no index. "
             "If those catches were not recorded, add that to 'skip_years'. "
             "Leaving out a true zero would make the stock look larger."
         )
@@ -157,7 +161,7 @@ def read_records(
     files.readings[-1] = replace(
         files.readings[-1],
         role="logbook",
-        name=title,
+        name=name,
         checksum=checksum,
         unit=f"{table.headers[settings.catch]} / {table.headers[settings.effort]}" if settings.effort else "",
         years=years,
@@ -166,9 +170,9 @@ def read_records(
         labels=dated.labels,
         notes=notes,
     )
-    name = table.name
+    file = table.name
     del table, labels, numbers
-    _check_estimable(found, name)
+    _check_estimable(found, file)
     return found
 
 
@@ -177,10 +181,6 @@ def _is_blank(values: Array) -> Array:
     coded = np.isin(values, MISSING_CODES)
     lowest = np.nanmin(values[~coded], initial=0)
     return np.isnan(values) | (coded & (values < 2 * lowest))
-
-
-def _listed(years: Array) -> str:
-    return ", ".join(map(str, years))
 
 
 def _dates(table: Table, settings: Logbook, months: bool) -> tuple[Dated, list[str]]:
@@ -275,8 +275,7 @@ def _check_estimable(records: Records, name: str) -> None:
             apart = np.abs(blind - np.median(blind)) > 1e-4 * np.abs(blind).max()
             years = np.unique(records.years[np.flatnonzero(apart if apart.any() else blind) // len(levels)])
             raise InputError(
-                f"{name}: the effect of {_listed(years)} cannot be told from that of '{term.name}', "
-                f"because no {term.name} "
-                "links that time to the other years. Add it to 'skip_years', or leave that term out if it "
-                "cannot have changed the catch rate."
+                f"{name}: the effect of {listed_years(years)} cannot be told from that of '{term.name}', "
+                f"because no {term.name} links that time to the other years. Add it to 'skip_years', or leave that "
+                "term out if it cannot have changed the catch rate."
             )

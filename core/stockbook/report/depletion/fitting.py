@@ -25,7 +25,7 @@ def _several(view: View) -> bool:
     return len(view.scenario.data.season.fleets) > 1
 
 
-def _fleet_field(view: View) -> list[Field]:
+def fleet_field(view: View) -> list[Field]:
     return [Field("fleet", "text", header=say("depletion.fleet"))] if _several(view) else []
 
 
@@ -62,7 +62,7 @@ def data(view: View) -> list[Block]:
         | {state: (own["state"] == state).sum() for state in STATES}
         for name, own in fleets
     )
-    fields = [*_fleet_field(view), Field("catch", unit=season.unit)]
+    fields = [*fleet_field(view), Field("catch", unit=season.unit)]
     fields += [Field(name, "whole", header=say(f"depletion.steps_{name}")) for name in (*STATES, "sampled")]
     return [
         Figure("data", caption, alt, draw, 3.2 + 1.3 * season.weighed),
@@ -176,7 +176,7 @@ def regressions(view: View) -> list[Block]:
             axes.set(xlabel=say("depletion.removed_axis", unit=unit), ylabel=_rate_axis(unit), ylim=(0, None))
             axes.set_title(wrapped(str(name), 40) if _several(view) else "")
 
-    fields = [*_fleet_field(view), Field("first_date", "text", header=say("depletion.regression_from"))]
+    fields = [*fleet_field(view), Field("first_date", "text", header=say("depletion.regression_from"))]
     fields += [Field("last_date", "text", header=say("depletion.regression_to")), Field("method", "label")]
     fields += [Field("N0", unit=unit, header=say("depletion.regression_N0")), INTERVAL]
     fields.append(Field("p", "p", header=say("depletion.regression_p")))

@@ -8,6 +8,7 @@ import pandas as pd
 from stockbook.report.blocks import Block, Figure, PageBreak
 from stockbook.report.changes import changes as shared_changes
 from stockbook.report.common import advice
+from stockbook.report.depletion.fitting import fleet_field
 from stockbook.report.depletion.outlook import closing_table, escapement
 from stockbook.report.sheet import PAST_YEARS
 from stockbook.report.tables import Field, table
@@ -54,7 +55,7 @@ def data_table(view: View) -> list[Block]:
         summed = {"date": "first", "catch": "sum", "effort": "sum", "mean_weight": "mean"}
         rows = rows.groupby(["fleet", week], sort=False).agg(summed).reset_index(level="fleet")
         caption = say("depletion.table_caption_summed")
-    fields = [Field("fleet", "text", header=say("depletion.fleet"))] if len(season.fleets) > 1 else []
+    fields = fleet_field(view)
     fields += [Field("date", "text", header=say("depletion.date")), Field("catch", "given", season.unit)]
     fields.append(Field("effort", "given"))
     if given.mean_weight:
