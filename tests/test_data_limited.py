@@ -15,7 +15,7 @@ from stockbook.inputs.files import DataFiles
 from stockbook.inputs.lengths import LengthFile
 from stockbook.models import age_structured, operating, stock_reduction
 from stockbook.models.lbra import Cohort
-from stockbook.models.lime import joint, linear_forms
+from stockbook.models.lime import Work, joint, linear_forms, penalties
 
 LIFE = operating.Life(Linf=70, k=0.12, M=0.18, L50=40, L95=47)
 STOCK = operating.simulate_fishery(LIFE, "heavy", np.random.default_rng(1))
@@ -206,15 +206,15 @@ def test_lime_s_derivatives_and_its_laplace_integral(tmp_path):
     model = lime.build(stockbook.load(path).base.data)[0]
     size = len(model.rho)
     fixed = np.log([0.3, 0.25, 0.35, 36, 8, 0.5, 0.2, 40, 1])
-    forms, gradient, hessian = linear_forms(model.data, fixed), np.zeros(size), np.zeros((size, size))
+    forms, work = next(linear_forms(model.data, fixed[None])), Work.of(model.data)
+    gradient, hessian, constant = work.gradient, work.hessian, penalties(model.data, fixed[None])[0] + model.constant
     laplace = model.marginal(fixed, move=True)
 
     def nll(rho):
-        return joint(model.data, fixed, forms, rho, gradient, hessian) + model.constant
+        return joint(model.data, fixed, forms, rho, True, work) + constant
 
-    proposal = stats.multivariate_t(
-        model.rho, np.linalg.inv(model.hessian + np.tril(model.hessian, -1).T), df=8, seed=1
-    )
+    nll(model.rho)
+    proposal = stats.multivariate_t(model.rho, np.linalg.inv(hessian + np.tril(hessian, -1).T), df=8, seed=1)
     weights = [np.exp(laplace - nll(rho) - proposal.logpdf(rho)) for rho in proposal.rvs(3000)]
     assert np.mean(weights) == pytest.approx(1, rel=0.05)
     point, numeric = model.rho + 0.3, []

@@ -7,7 +7,7 @@ import stockbook
 from helpers import estimate, one, rows
 from stockbook.assessments.data_limited import lime
 from stockbook.models import lbb, lbspr
-from stockbook.models.lime import joint, linear_forms
+from stockbook.models.lime import Work, joint, linear_forms, penalties
 
 
 def file_for(case, folder, method, options, life, data=None, **keys):
@@ -95,7 +95,8 @@ def compare_lime(case, folder):
     rho = np.zeros(len(years))
     for _ in years:  # the recruitments that have no deviations
         rho -= model.derived(fixed, rho)["recruitment_deviation"]
-    value = joint(model.data, fixed, linear_forms(model.data, fixed), rho, rho.copy(), model.hessian) + model.constant
+    value = joint(model.data, fixed, next(linear_forms(model.data, fixed[None])), rho, True, Work.of(model.data))
+    value += penalties(model.data, fixed[None])[0] + model.constant
     assert value == pytest.approx(expected["at_start_values"]["joint_NLL"], abs=tolerance["at_start_values_joint_abs"])
 
     result, yearly = stockbook.run(assessment), expected["by_year"]
@@ -188,7 +189,7 @@ def compare_lbb(case, folder):
         assert estimate(result, ours)["estimate"] == pytest.approx(across[theirs], rel=tolerance["B_over_B0_rel"]), ours
     for t, year in enumerate(yearly["year"]):
         edges = np.sort(case.data["length"][case.data["year"] == year].to_numpy()) - case.settings["bin_width"] / 2
-        ratio = lbb.depletion(edges, *(yearly[name][t] for name in list(names)[:5]))[0]
+        ratio = lbb.depletion(edges, np.array([[yearly[name][t] for name in list(names)[:5]]]))[0, 0]
         assert ratio == pytest.approx(yearly["B_over_B0"][t], abs=tolerance["B_over_B0_given_peer_medians_abs"]), year
 
 

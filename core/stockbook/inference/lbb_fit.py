@@ -16,7 +16,6 @@ from stockbook.errors import NoSupportError
 from stockbook.inference import newton
 from stockbook.inference.priors import Distribution, Parameters
 from stockbook.inference.sampler import Posterior, sample
-from stockbook.inference.simplex import minimise
 from stockbook.inference.warmup import Target
 from stockbook.inputs.priors import LogNormal, Normal, Uniform
 from stockbook.models.convention import Convention
@@ -145,26 +144,31 @@ def priors(x: Array, shares: Array, derived: Derived, given: Given, pile_up: str
 def modes(x: Array, shares: Array, parameters: Parameters, concentration: float) -> Array:
     """The posterior mode (n, 6) of NAMES for each row of `shares` (n, classes), under the model of `fit_year`.
 
-    `pile_up` is held at the middle of its prior. Linf is searched as ln(Linf - x[-1]), and the rest as logs.
+    The search starts from the middle of each prior.
+    """
+    centre = [float(parameters.free[name].quantile(0.5)) for name in NAMES]
+    points, depths = _climb(x, shares, parameters, concentration, np.tile(centre, (len(shares), 1)))
+    if not np.isfinite(depths[0]):
+        raise NoSupportError
+    return points
+
+
+def _climb(x: Array, shares: Array, parameters: Parameters, concentration: float, starts: Array) -> tuple[Array, Array]:
+    """The peak (n, 6) that each of `starts` (n, 6) leads to, for its row of `shares`, and minus its log density (n,).
+
+    `pile_up` is held as it starts. Linf is searched as ln(Linf - x[-1]), and the rest as logs.
     """
     log_shares = np.log(shares[:, 1:] / shares.sum(axis=1, keepdims=True))
-    centre = np.array([float(parameters.free[name].quantile(0.5)) for name in NAMES])
     floor = np.array([x[-1], 0, 0, 0, 0])
 
-    def natural(points: Array) -> Array:
-        return np.column_stack([floor + np.exp(points), np.full(len(points), centre[-1])])
-
     def objective(points: Array, rows: Array) -> Array:
-        values = natural(points)
+        values = np.column_stack([floor + np.exp(points), starts[rows, -1]])
         weights = concentration * proportions(x, *values.T[:, :, None])
         likelihood = (weights * log_shares[rows] - gammaln(weights)).sum(axis=1)
         return -likelihood - parameters.log_prior(dict(zip(NAMES, values.T)))
 
-    start = np.log(np.maximum(centre[:-1] - floor, 0.01 * floor))
-    points, depths = newton.minimise(objective, np.tile(start, (len(shares), 1)), 0.05)
-    if not np.isfinite(depths[0]):
-        raise NoSupportError
-    return natural(points)
+    points, depths = newton.minimise(objective, np.log(np.maximum(starts[:, :-1] - floor, 0.01 * floor)), 0.05)
+    return np.column_stack([floor + np.exp(points), starts[:, -1]]), depths
 
 
 def fit_year(
@@ -186,13 +190,11 @@ def fit_year(
     starts = parameters.draw(rng, 500)
     with np.errstate(all="ignore"):
         starts = starts[np.argsort(-np.nan_to_num(log_density(starts, starts), nan=-np.inf))[:3]]
-    modes, depths = minimise(
-        lambda p, i: -log_density(p, i), starts, np.array([0.01, 0.1, 0.03, 0.1, 0.3, 0.002]), 0.02
-    )
-    mode = parameters.values(modes[[depths.argmin()]])
+    values = np.column_stack(list(parameters.values(starts).values()))
+    peaks, depths = _climb(x, np.tile(shares, (len(starts), 1)), parameters, concentration, values)
     near = {
-        name: Distribution(LogNormal(median=float(mode[name][0]), sdlog=sd), parameters.free[name].lower)
-        for name, sd in zip(NAMES, (0.007, 0.015, 0.025, 0.12, 0.25))
+        name: Distribution(LogNormal(median=float(mode), sdlog=sd), parameters.free[name].lower)
+        for name, mode, sd in zip(NAMES, peaks[depths.argmin()], (0.007, 0.015, 0.025, 0.12, 0.25))
     }
     start = Parameters(near | {"pile_up": parameters.free["pile_up"]}, parameters.signed)
     return sample(

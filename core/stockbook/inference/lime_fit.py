@@ -16,6 +16,7 @@ from stockbook.models import lime
 
 GRADIENT_LIMIT = 0.001
 FAILED = 1e10
+BATCH = 64  # points that are evaluated at once
 
 
 @dataclass(frozen=True)
@@ -40,24 +41,29 @@ class Lime:
         shortest = data.lengths[0] / 10
         self.low = np.log([1e-4] * self.years + [shortest, shortest, 0.02, 1e-4, 1e-200, 1e-200])
         self.high = np.log([10.0] * self.years + [Linf, 2 * Linf, 2, 1e3, 1e200, 1e200])
-        self.rho, self.hessian = np.zeros(len(data.sample_size)), np.zeros((len(data.sample_size),) * 2)
+        self.rho = np.zeros(len(data.sample_size))
+
+    def marginals(self, points: Array) -> Array:
+        """The marginal negative log likelihood (n,) with all its constants, or FAILED, at `points` (n, effects).
+
+        The search for rho starts from the last mode that was kept.
+        """
+        batches = np.array_split(points, range(BATCH, len(points), BATCH))
+        values = np.concatenate([lime.marginal(self.data, batch, self.rho)[0] for batch in batches])
+        return np.where(np.isfinite(values), values + self.constant, FAILED)
 
     def marginal(self, fixed: Array, move: bool = False) -> float:
-        """The marginal negative log likelihood with all its constants, or FAILED.
-
-        The search for rho starts from the last mode that was kept, and with `move` this one is kept.
-        """
-        rho = self.rho.copy()
-        value = lime.marginal(self.data, fixed, rho, self.hessian) + self.constant
-        if not np.isfinite(value):
+        """The same at one point. With `move`, its mode is kept."""
+        values, modes, _ = lime.marginal(self.data, fixed[None], self.rho)
+        if not np.isfinite(values[0]):
             return FAILED
         if move:
-            self.rho = rho
-        return value
+            self.rho = modes[0]
+        return float(values[0]) + self.constant
 
     def spawning_ratio(self, fixed: Array, F: Array) -> Array:
         """SPR, the spawning biomass per recruit over its value at F = 0, at each of `F` (k,) per year."""
-        output = lime.spawning_per_recruit(self.data, fixed, np.append(F, 0.0))
+        output = lime.spawning_per_recruit(self.data, fixed[None], np.append(F, 0.0)[None])[0]
         return output[:-1] / output[-1]
 
     def derived(self, fixed: Array, rho: Array) -> dict[str, Array]:
@@ -66,7 +72,7 @@ class Lime:
         deviation[t] = rho[t] - ln(4 h B[t-1] / (1 - h + (5h - 1) B[t-1])) + sigma_R^2 / 2
         """
         data, SL50 = self.data, np.exp(fixed[[lime.SL50]])
-        B = (lime.linear_forms(data, fixed) @ np.exp(rho))[lime.SPAWNING : 4 * len(rho) : 4] / data.unfished
+        B = next(lime.linear_forms(data, fixed[None]))[lime.SPAWNING : 4 * len(rho) : 4] @ np.exp(rho) / data.unfished
         expected = 4 * data.steepness * B[:-1] / (1 - data.steepness + (5 * data.steepness - 1) * B[:-1])
         deviation = rho - np.log(np.append(1, expected)) + np.exp(2 * fixed[lime.SIGMA_R]) / 2
         found = {
@@ -88,7 +94,7 @@ class Lime:
         bins = len(self.data.lengths)
         year, length = np.divmod(np.arange(self.years * bins), bins)
         every = self.data._replace(bin_class=np.arange(bins), cell_year=year + self.data.early, cell_class=length)
-        cells = (lime.linear_forms(every, fixed)[4 * len(rho) :] @ np.exp(rho)).reshape(self.years, -1)
+        cells = (next(lime.linear_forms(every, fixed[None]))[4 * len(rho) :] @ np.exp(rho)).reshape(self.years, -1)
         return cells / cells.sum(axis=1, keepdims=True)
 
     def _start(self, attempt: int, rng: np.random.Generator) -> Array:
@@ -100,7 +106,7 @@ class Lime:
         fixed = np.clip(
             np.concatenate([np.full(self.years, values[0]), values[1:], [0, 0]]), self.low, self.high - 0.05
         )
-        predicted = np.log(lime.linear_forms(data, fixed).sum(axis=1)[: 4 * len(self.rho)])
+        predicted = np.log(next(lime.linear_forms(data, fixed[None])).sum(axis=1)[: 4 * len(self.rho)])
         if self.free[lime.R0]:
             fixed[lime.R0] = np.nanmean(data.log_catch - predicted[lime.CATCH :: 4])
         if self.free[lime.Q]:
@@ -108,7 +114,7 @@ class Lime:
         return fixed
 
     def _around(self, fixed: Array, step: float, varied: Array) -> Array:
-        return np.array([self.marginal(fixed + step * shift) for shift in np.eye(len(fixed))[varied]])
+        return self.marginals(fixed + step * np.eye(len(fixed))[varied])
 
     def _descend(self, start: Array) -> tuple[Array, float]:
         """L-BFGS-B, with each effect scaled by its own curvature at the start."""
@@ -135,11 +141,9 @@ class Lime:
         centre, shifts = self.marginal(fixed, move=True), np.eye(len(fixed))[varied] * step
         alone = self._around(fixed, step, varied) + self._around(fixed, -step, varied) - 2 * centre
         curvature = np.diag(alone)
-        for a, b in zip(*np.triu_indices(len(shifts), 1)):
-            both = (
-                self.marginal(fixed + shifts[a] + shifts[b]) + self.marginal(fixed - shifts[a] - shifts[b]) - 2 * centre
-            )
-            curvature[a, b] = curvature[b, a] = (both - alone[a] - alone[b]) / 2
+        a, b = np.triu_indices(len(shifts), 1)
+        both = self.marginals(fixed + shifts[a] + shifts[b]) + self.marginals(fixed - shifts[a] - shifts[b])
+        curvature[a, b] = curvature[b, a] = (both - 2 * centre - alone[a] - alone[b]) / 2
         return intervals.covariance(curvature / step**2)
 
     def fit(self, starts: int, rng: np.random.Generator) -> LimeFit:
@@ -181,7 +185,7 @@ class Lime:
 
         def objective(u: Array) -> tuple[float, Array]:
             value = self.marginal(at(u), move=True)
-            return value, np.array([self.marginal(at(u + shift)) - value for shift in 1e-6 * np.eye(len(u))]) / 1e-6
+            return value, (self.marginals(at(u + 1e-6 * np.eye(len(u)))) - value) / 1e-6
 
         options = {"maxiter": 30, "gtol": 0.1, "ftol": 1e-7}
         fixed = at(minimize(objective, np.zeros(len(axes)), jac=True, method="L-BFGS-B", options=options).x)
@@ -198,12 +202,12 @@ class Lime:
             return np.concatenate(list(self.derived(fixed, rho).values()))
 
         def following(point: Array) -> Array:
-            moved, rho = fixed.copy(), self.rho.copy()
+            moved = fixed.copy()
             moved[varied] = point
-            lime.marginal(self.data, moved, rho, np.zeros_like(self.hessian))
-            return flat(moved, rho)
+            return flat(moved, lime.marginal(self.data, moved[None], self.rho)[1][0])
 
-        inner = np.linalg.inv(self.hessian + np.tril(self.hessian, -1).T)
+        hessian = lime.marginal(self.data, fixed[None], self.rho)[2]
+        inner = np.linalg.inv(hessian + np.tril(hessian, -1).T)
         given = intervals.delta_sd(lambda rows: np.array([flat(fixed, rho) for rho in rows]), self.rho, inner)
         outer = intervals.delta_sd(lambda rows: np.array([following(row) for row in rows]), fixed[varied], spread)
         sizes = {name: len(values) for name, values in self.derived(fixed, self.rho).items()}

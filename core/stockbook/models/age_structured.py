@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stockbook.arrays import Array
-from stockbook.kernels import kernel
+from stockbook.models.loops import loop
 
 HIGHEST_F = 2.9
 # Columns of the results.
@@ -29,7 +29,7 @@ class Schedules(NamedTuple):
     selectivity: Array
 
 
-@kernel(fastmath=True)
+@loop(fastmath=True)
 def _fish(ages: Schedules, M: float, F: float, numbers: Array, survival: Array) -> tuple[float, float]:
     """The catch at F and its slope. Fills `survival` with exp(-Z)."""
     natural, caught, slope = math.exp(-M), 0.0, 0.0
@@ -49,7 +49,7 @@ def _fish(ages: Schedules, M: float, F: float, numbers: Array, survival: Array) 
     return F * caught, slope
 
 
-@kernel
+@loop
 def _per_recruit(ages: Schedules, M: float, F: float, numbers: Array, survival: Array) -> tuple[float, float]:
     """Spawning output and yield per recruit. Fills `numbers`."""
     _fish(ages, M, F, numbers, survival)
@@ -63,7 +63,7 @@ def _per_recruit(ages: Schedules, M: float, F: float, numbers: Array, survival: 
     return spawning, _fish(ages, M, F, numbers, survival)[0]
 
 
-@kernel
+@loop
 def _project(
     ages: Schedules, M: float, h: float, size: float, catch: Array, numbers: Array, survival: Array, path: Array
 ) -> float:
@@ -98,7 +98,7 @@ def _project(
     return recruits
 
 
-@kernel
+@loop
 def _equilibrium(
     ages: Schedules, M: float, h: float, F: float, unfished: float, numbers: Array, survival: Array
 ) -> tuple[float, float]:
@@ -108,7 +108,6 @@ def _equilibrium(
     return recruits * caught, recruits * spawning
 
 
-@kernel
 def run(ages: Schedules, M: Array, h: Array, size: Array, catch: Array, points: bool) -> tuple[Array, Array]:
     """The paths of S/S0 (draws, T+1), NaN where a catch cannot be taken; with `points`, also the results (draws, 6).
 
@@ -120,7 +119,23 @@ def run(ages: Schedules, M: Array, h: Array, size: Array, catch: Array, points: 
     The OFL is the catch at Fmsy in the year after the last catch.
     """
     paths, results = np.full((M.size, catch.size + 1), np.nan), np.full((M.size, 6), np.nan)
-    numbers, spare, survival = np.ones(ages.weight.size), np.ones(ages.weight.size), np.ones(ages.weight.size)
+    _run(ages, M, h, size, catch, points, np.ones((3, ages.weight.size)), paths, results)
+    return paths, results
+
+
+@loop
+def _run(
+    ages: Schedules,
+    M: Array,
+    h: Array,
+    size: Array,
+    catch: Array,
+    points: bool,
+    work: Array,
+    paths: Array,
+    results: Array,
+) -> None:
+    numbers, spare, survival = work[0], work[1], work[2]
     for i in range(M.size):
         recruits = _project(ages, M[i], h[i], size[i], catch, numbers, survival, paths[i])
         if not recruits > 0.0:
@@ -139,10 +154,8 @@ def run(ages: Schedules, M: Array, h: Array, size: Array, catch: Array, points: 
             results[i, R0], results[i, S0], results[i, FMSY] = recruits, recruits * unfished, low
             results[i, MSY], results[i, SMSY] = recruits * caught, recruits * spawning
             results[i, OFL] = recruits * _fish(ages, M[i], low, numbers, survival)[0]
-    return paths, results
 
 
-@kernel
 def solve_size(
     ages: Schedules, M: Array, h: Array, depletion: Array, year: int, catch: Array, smallest: float, largest: float
 ) -> Array:
@@ -150,15 +163,29 @@ def solve_size(
 
     By bisection between `smallest` and `largest`. `year` counts from the first catch, and the rest is as in `run`.
     """
-    found, path = np.empty(M.size), np.empty(catch.size + 1)
-    numbers, survival = np.ones(ages.weight.size), np.ones(ages.weight.size)
-    for i in range(M.size):
-        low, high = smallest, largest
-        while high > low * (1.0 + 1e-5):
-            middle = math.sqrt(low * high)
-            if _project(ages, M[i], h[i], middle, catch, numbers, survival, path) > 0.0 and path[year] > depletion[i]:
-                high = middle
-            else:
-                low = middle
-        found[i] = high
-    return found
+    path, numbers, survival = np.empty(catch.size + 1), np.ones(ages.weight.size), np.ones(ages.weight.size)
+    draws = zip(M.tolist(), h.tolist(), depletion.tolist())
+    return np.array([_bisect(ages, *draw, year, catch, smallest, largest, numbers, survival, path) for draw in draws])
+
+
+@loop
+def _bisect(
+    ages: Schedules,
+    M: float,
+    h: float,
+    depletion: float,
+    year: int,
+    catch: Array,
+    low: float,
+    high: float,
+    numbers: Array,
+    survival: Array,
+    path: Array,
+) -> float:
+    while high > low * (1.0 + 1e-5):
+        middle = math.sqrt(low * high)
+        if _project(ages, M, h, middle, catch, numbers, survival, path) > 0.0 and path[year] > depletion:
+            high = middle
+        else:
+            low = middle
+    return high

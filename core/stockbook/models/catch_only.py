@@ -10,7 +10,7 @@ try, and `low` and `high` bound x in each year. `state` seeds the offsets.
 import numpy as np
 
 from stockbook.arrays import Array
-from stockbook.kernels import kernel
+from stockbook.models.loops import loop
 
 NOISE_TABLE = 1 << 17
 LOWEST_DEPLETION = 0.01
@@ -21,14 +21,13 @@ def noise_table(sd: float, rng: np.random.Generator) -> Array:
     return np.exp(sd * rng.standard_normal(NOISE_TABLE))
 
 
-@kernel(inline="always")
+@loop
 def _next_offset(state: int, years: int) -> tuple[int, int]:
     """One step of a linear congruential generator: the new state, and a place in the table with room for a path."""
     state = (state * 25214903917 + 11) & ((1 << 48) - 1)
     return state, (((state >> 24) * (NOISE_TABLE - years - 1)) >> 24)
 
 
-@kernel
 def catch_msy_paths(
     r: Array, K: Array, starts: Array, catch: Array, low: Array, high: Array, noise: Array, state: int
 ) -> tuple[Array, Array]:
@@ -36,13 +35,30 @@ def catch_msy_paths(
 
     Catch-MSY, of Martell and Froese (2013). Returns the positions of the viable pairs, and their paths (viable, T+1).
     """
+    kept, paths = np.empty(r.size, np.int64), np.empty((r.size, catch.size + 1), np.float32)
+    found = _catch_msy(r, K, starts, catch, low, high, noise, state, kept, paths)
+    return kept[:found], paths[:found].copy()
+
+
+@loop
+def _catch_msy(
+    r: Array,
+    K: Array,
+    starts: Array,
+    catch: Array,
+    low: Array,
+    high: Array,
+    noise: Array,
+    state: int,
+    kept: Array,
+    paths: Array,
+) -> int:
     years, found = catch.size, 0
-    kept, paths = np.empty(r.size, np.int64), np.empty((r.size, years + 1), np.float32)
     for i in range(r.size):
         scale = 1.0 / K[i]
-        for start in starts:
+        for s in range(starts.size):
             state, at = _next_offset(state, years)
-            x, t = start * noise[at], 0
+            x, t = starts[s] * noise[at], 0
             while low[t] < x <= high[t]:
                 paths[found, t] = x
                 t += 1
@@ -53,10 +69,9 @@ def catch_msy_paths(
                 kept[found] = i
                 found += 1
                 break
-    return kept[:found], paths[:found].copy()
+    return found
 
 
-@kernel
 def cmsy_paths(
     r: Array, K: Array, starts: Array, attempts: int, catch: Array, low: Array, high: Array, noise: Array, state: int
 ) -> tuple[Array, Array]:
@@ -66,15 +81,33 @@ def cmsy_paths(
     For each pair and start, keeps the first of `attempts` that holds low[t] <= x[t] <= high[t]. Returns
     each kept path's pair, and the paths (kept, T).
     """
+    kept, paths = np.empty(r.size * starts.size, np.int64), np.empty((r.size * starts.size, catch.size), np.float32)
+    found = _cmsy(r, K, starts, attempts, catch, low, high, noise, state, kept, paths)
+    return kept[:found], paths[:found].copy()
+
+
+@loop
+def _cmsy(
+    r: Array,
+    K: Array,
+    starts: Array,
+    attempts: int,
+    catch: Array,
+    low: Array,
+    high: Array,
+    noise: Array,
+    state: int,
+    kept: Array,
+    paths: Array,
+) -> int:
     years, found = catch.size, 0
-    kept, paths = np.empty(r.size * starts.size, np.int64), np.empty((r.size * starts.size, years), np.float32)
     for i in range(r.size):
         scale = 1.0 / K[i]
-        for start in starts:
+        for s in range(starts.size):
             for _ in range(attempts):
                 state, a = _next_offset(state, years)
                 state, b = _next_offset(state, years)
-                x, t = start * noise[2, a], 0
+                x, t = starts[s] * noise[2, a], 0
                 while low[t] <= x <= high[t]:
                     paths[found, t] = x
                     t += 1
@@ -86,4 +119,4 @@ def cmsy_paths(
                     kept[found] = i
                     found += 1
                     break
-    return kept[:found], paths[:found].copy()
+    return found

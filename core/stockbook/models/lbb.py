@@ -33,8 +33,10 @@ def proportions(x: Array, Linf: Array, Lc: Array, alpha: Array, M_k: Array, F_k:
     return caught / caught.sum(axis=1, keepdims=True)
 
 
-def depletion(supplied: Array, Linf: float, Lc: float, alpha: float, M_k: float, F_k: float) -> tuple[float, float]:
-    """B/B0, the exploited biomass over its unfished value, and the relative yield per recruit.
+def depletion(supplied: Array, points: Array) -> Array:
+    """B/B0, the exploited biomass over its unfished value, and the relative yield per recruit, as (n, 2).
+
+    Each of `points` (n, 5 or more) starts with Linf, Lc, alpha, M_k and F_k.
 
     With y = 1 - x/Linf, the selectivity s, and the share that has survived fishing to the end of class i:
 
@@ -45,18 +47,23 @@ def depletion(supplied: Array, Linf: float, Lc: float, alpha: float, M_k: float,
     The yield is `caught`, cut in proportion below B/B0 = 0.25. The sums run up to Linf at the spacing of the
     `supplied` lengths, from the first of them that is at least 1% selected.
     """
-    first = supplied[min(int(np.searchsorted(supplied, Lc - 4.59 * Linf / alpha)), len(supplied) - 1)]
-    x = np.arange(first, max(Linf, first) + 1e-9, np.median(np.diff(supplied)))
-    y, at_points = np.maximum(1 - x / Linf, 1e-12), selectivity(x, Linf, Lc, alpha)
-    s = np.append((at_points[1:] + at_points[:-1]) / 2, at_points[-1])
+    Linf, Lc, alpha, M_k, F_k = points.T[:5, :, None]
+    first = supplied[np.minimum(np.searchsorted(supplied, Lc - 4.59 * Linf / alpha), len(supplied) - 1)]
+    width = np.median(np.diff(supplied))
+    count = np.ceil((np.maximum(Linf - first, 0) + 1e-9) / width)
+    i = np.arange(count.max())
+    x, inner = first + i * width, i < count - 1
+    y = np.maximum(1 - x / Linf, 1e-12)
+    y_next = np.where(inner, np.roll(y, -1, axis=1), 0.0)
+    at_points = selectivity(x, Linf, Lc, alpha)
+    s = np.where(inner, (at_points + np.roll(at_points, -1, axis=1)) / 2, at_points) * (i < count)
 
-    def mass(y: Array, z: Array | float) -> Array:
+    def mass(y: Array, z: Array) -> Array:
         return y**M_k * (1 - 3 * y * z / (z + 1) + 3 * y**2 * z / (z + 2) - y**3 * z / (z + 3))
 
-    y_next, Z_k, F_M = np.append(y[1:], 0.0), M_k + F_k * s, F_k / M_k
-    survival = np.cumprod((y_next / y) ** (F_k * s))
-    caught = np.sum(
-        F_M * s / (1 + F_M * s) * (mass(y, Z_k) * np.append(1, survival[:-1]) - mass(y_next, Z_k) * survival)
-    )
-    B_B0 = float(caught / (F_M * np.sum(s * (mass(y, M_k) - mass(y_next, M_k)))))
-    return B_B0, float(caught) * min(1, 4 * B_B0)
+    Z_k, F_M = M_k + F_k * s, F_k / M_k
+    survival = np.cumprod((y_next / y) ** (F_k * s), axis=1)
+    before = np.column_stack([np.ones(len(points)), survival[:, :-1]])
+    caught = np.sum(F_M * s / (1 + F_M * s) * (mass(y, Z_k) * before - mass(y_next, Z_k) * survival), axis=1)
+    B_B0 = caught / np.sum(F_M * s * (mass(y, M_k) - mass(y_next, M_k)), axis=1)
+    return np.column_stack([B_B0, caught * np.minimum(1, 4 * B_B0)])

@@ -12,8 +12,8 @@ from enum import Enum, auto
 import numpy as np
 
 from stockbook.arrays import Array
-from stockbook.kernels import kernel
 from stockbook.models.life_history import bin_shares, ogive
+from stockbook.models.loops import loop
 
 
 class Variant(Enum):
@@ -73,7 +73,9 @@ class GrowthGroups:
 
     def _standing(self, Z_k: Array) -> tuple[Array, Array]:
         """sum_g standing (n, bins) and sum(standing eggs) (n,), from `Z_k` (n, bins)."""
-        return _stand(Z_k, self.recruits, self.outgrows, self.log_growth, self.eggs)
+        standing, output = np.zeros(Z_k.shape), np.zeros(len(Z_k))
+        _stand(Z_k, self.recruits, self.outgrows, self.log_growth, self.eggs, standing, output)
+        return standing, output
 
     def predict(self, points: Array) -> tuple[Array, Array]:
         """Catch proportions (n, bins) and SPR (n,)."""
@@ -84,9 +86,10 @@ class GrowthGroups:
         return caught / caught.sum(axis=1, keepdims=True), eggs / self.unfished
 
 
-@kernel
-def _stand(Z_k: Array, recruits: Array, outgrows: Array, log_growth: Array, eggs: Array) -> tuple[Array, Array]:
-    standing, output = np.zeros(Z_k.shape), np.zeros(len(Z_k))
+@loop
+def _stand(
+    Z_k: Array, recruits: Array, outgrows: Array, log_growth: Array, eggs: Array, standing: Array, output: Array
+) -> None:
     for i in range(len(Z_k)):
         for g in range(len(recruits)):
             N = recruits[g]
@@ -98,7 +101,6 @@ def _stand(Z_k: Array, recruits: Array, outgrows: Array, log_growth: Array, eggs
                 N = passing
                 if N == 0.0:
                     break
-    return standing, output
 
 
 class PseudoAges:

@@ -17,16 +17,18 @@ y = ln(L . R), the gradient is the shares g = L R / (L . R), and the Hessian is 
 deviations to rho is triangular with a unit Jacobian, so the Laplace approximation is the same in both.
 
 Fixed effects: ln F for each year after the early ones, then ln SL50, ln(SL95 - SL50), ln sigma_R, ln theta, ln R0
-and ln q.
+and ln q. Most functions take n sets of them, as `fixed` (n, effects), so that a gradient by differences is one call.
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
 from stockbook.arrays import Array
-from stockbook.kernels import kernel
+from stockbook.models.loops import loop
 
 # Positions in the fixed effects, from the end. DELTA is SL95 - SL50.
 SL50, DELTA, SIGMA_R, THETA, R0, Q = range(-6, 0)
@@ -38,6 +40,8 @@ DELTA_MEDIAN, DELTA_SDLOG = 0.2, 1.0  # as a share of SL50
 STRAY = 1e-4  # the share of fish that may have any length, so that one outsize fish cannot rule the fit
 # Rows of the linear forms, which have one block for each year; the length cells follow the last block.
 SAMPLED, CATCH, TOTAL, SPAWNING = range(4)
+LAST_STEP = 5e-6  # Newton's method leaves an error of about the square of its last step
+_ANY_ORDER = {"reassoc", "contract"}  # of sums, so that the compiler can take several terms at once
 
 
 class LimeData(NamedTuple):
@@ -65,51 +69,50 @@ class LimeData(NamedTuple):
     package: bool  # Convention.PACKAGE, as a flag that a kernel can read
 
 
-@kernel
 def retention(data: LimeData, fixed: Array) -> tuple[Array, Array]:
-    """The selectivity of each step of age (ages steps,), and the part of it that falls in each class (that, classes).
+    """The selectivity of each step of age (n, ages steps), and the part of it in each class (n, ages steps, classes).
 
     selected[i] = sum_j length_at_age[i,j] S(lengths[j]), where S is logistic. The package shares this out as
     length_at_age, so that small fish of a selected age are caught as readily as large ones.
     """
-    stages, sl50, delta = data.weight.size, math.exp(fixed[SL50]), math.exp(fixed[DELTA])
-    S = 1.0 / (1.0 + np.exp(-math.log(19.0) * (data.lengths - sl50) / delta))
-    selected, by_class = np.zeros(stages), np.zeros((stages, data.bin_class[-1] + 1))
-    for i in range(stages):
-        for j in range(S.size):
-            selected[i] += data.length_at_age[i, j] * S[j]
-        for j in range(S.size):
-            if data.package:
-                by_class[i, data.bin_class[j]] += selected[i] * (data.length_at_age[i, j] + 1e-20)
-            else:
-                by_class[i, data.bin_class[j]] += S[j] * data.length_at_age[i, j] + STRAY * selected[i] / S.size
-    return selected, by_class
+    S = expit(math.log(19) * (data.lengths - np.exp(fixed[:, [SL50]])) / np.exp(fixed[:, [DELTA]]))
+    selected = S @ data.length_at_age.T
+    if data.package:
+        by_bin = selected[:, :, None] * (data.length_at_age + 1e-20)
+    else:
+        by_bin = S[:, None] * data.length_at_age + STRAY / len(data.lengths) * selected[:, :, None]
+    return selected, by_bin @ np.eye(data.bin_class[-1] + 1)[data.bin_class]
 
 
-@kernel
-def _through_year(data: LimeData, F: float, selected: Array, present: Array, survival: Array, sums: Array) -> None:
-    """For one fish of each age at the start of a year, fills its `survival` (ages,), the mean number `present` in each
-    step (ages steps,), and the `sums` (ages, 4) of SAMPLED, CATCH, TOTAL and SPAWNING.
+def _through_year(data: LimeData, F: Array, selected: Array) -> tuple[Array, Array, Array]:
+    """For one fish of each age at the start of a year, at each of `F` (n, k): its survival (n, k, ages), the mean
+    number present in each step (n, k, ages, steps), and the sums (n, k, ages, 4) of SAMPLED, CATCH, TOTAL and SPAWNING.
     """
-    sums[:] = 0.0
-    for a in range(survival.size):
-        N = 1.0
-        for i in range(a * data.steps, (a + 1) * data.steps):
-            Z = data.M + F * selected[i]
-            surviving = math.exp(-Z / data.steps)
-            mean = N * (1.0 - surviving) / Z
-            present[i] = N / data.steps if data.package else mean
-            sums[a, SAMPLED] += present[i] * selected[i]
-            sums[a, CATCH] += mean * F * selected[i] * data.weight[i]
-            sums[a, TOTAL] += present[i] * data.weight[i]
-            sums[a, SPAWNING] += present[i] * data.spawning[i]
-            N *= surviving
-        survival[a] = N
+    selected = selected.reshape(len(F), 1, -1, data.steps)
+    weight, spawning = data.weight.reshape(-1, data.steps), data.spawning.reshape(-1, data.steps)
+    fishing = F[:, :, None, None] * selected
+    Z = data.M + fishing
+    left = np.exp(-np.cumsum(Z, axis=3) / data.steps)
+    N = np.concatenate([np.ones((*Z.shape[:3], 1)), left[..., :-1]], axis=3)
+    mean = (N - left) / Z
+    present = N / data.steps if data.package else mean
+    terms = [present * selected, mean * fishing * weight, present * weight, present * spawning]
+    return left[..., -1].copy(), present, np.stack([term.sum(axis=3) for term in terms], axis=3)
 
 
-@kernel(fastmath={"reassoc", "contract"})
-def linear_forms(data: LimeData, fixed: Array) -> Array:
-    """(4 T + cells, T): what one recruit of each year adds to each prediction, at the effects `fixed`.
+def _equilibrium(data: LimeData, survival: Array) -> Array:
+    """The numbers at age for each recruit, from `survival` (..., ages).
+
+    The package fills the plus group at the mortality of the age before it.
+    """
+    N = np.ones(survival.shape)
+    N[..., 1:] = np.cumprod(survival[..., :-1], axis=-1)
+    N[..., -1] /= 1 - survival[..., -2 if data.package else -1]
+    return N
+
+
+def linear_forms(data: LimeData, fixed: Array) -> Iterator[Array]:
+    """For each of `fixed`, (4 T + cells, T): what one recruit of each year adds to each prediction.
 
         SAMPLED = sum N selected             TOTAL = sum N weight
         CATCH = sum N F selected weight      SPAWNING = sum N spawning
@@ -118,82 +121,88 @@ def linear_forms(data: LimeData, fixed: Array) -> Array:
     The sums are over ages and steps, and N is the mean number present in a step. Except for the catch, the package
     takes N at the step's start.
     """
-    years, ages = data.sample_size.size, data.weight.size // data.steps
+    years, cells = len(data.sample_size), (data.cell_year, data.cell_class)
     selected, by_class = retention(data, fixed)
-    forms = np.zeros((4 * years + data.cell_year.size, years))
-    alive, oldest, survival = np.ones(ages), np.zeros(years), np.empty(ages)
-    present, sums = np.empty(selected.size), np.empty((ages, 4))
-    caught = np.empty((years, by_class.shape[1]))  # by cohort and class
-    plus_age = -2 if data.package else -1  # the age whose mortality fills the first year's plus group
-    cell = 0
+    survival, present, sums = _through_year(data, np.exp(fixed[:, : years - data.early]), selected)
+    for alive, *parts in zip(_equilibrium(data, survival[:, 0]), survival, present, sums, by_class):
+        forms, caught = np.zeros((4 * years + len(data.cell_year), years)), np.empty((years, by_class.shape[2]))
+        _follow_cohorts(alive, *parts, *cells, np.zeros(years), caught, forms)
+        yield forms
+
+
+@loop(fastmath=_ANY_ORDER)
+def _follow_cohorts(
+    alive: Array,
+    survival: Array,
+    present: Array,
+    sums: Array,
+    by_class: Array,
+    cell_year: Array,
+    cell_class: Array,
+    oldest: Array,
+    caught: Array,
+    forms: Array,
+) -> None:
+    """Adds up `forms`, from the first year's numbers at age `alive`, `_through_year` and `retention`.
+
+    `oldest` (T,) splits the plus group by cohort, and `caught` (T, classes) is a year's catch by cohort.
+    """
+    years, (_, ages, steps), cell = oldest.size, present.shape, 0
+    early, oldest[0], y = years - survival.shape[0], alive[ages - 1], 0
     for t in range(years):
-        if t > 0:  # `oldest` splits the plus group by cohort
+        if t > 0:
             for c in range(t):
-                oldest[c] *= survival[-1]
-            oldest[max(t - ages + 1, 0)] += alive[-2] * survival[-2]
+                oldest[c] *= survival[y, ages - 1]
+            oldest[t - ages + 1 if t >= ages else 0] += alive[ages - 2] * survival[y, ages - 2]
             for a in range(ages - 2, 0, -1):
-                alive[a] = alive[a - 1] * survival[a - 1]
-        if t == 0 or t > data.early:
-            _through_year(data, math.exp(fixed[max(t - data.early, 0)]), selected, present, survival, sums)
-        if t == 0:
-            for a in range(1, ages):
-                alive[a] = alive[a - 1] * survival[a - 1]
-            oldest[0] = alive[-1] / (1.0 - survival[plus_age])
-        sampled = cell < data.cell_year.size and data.cell_year[cell] == t
-        if sampled:
-            caught[:] = 0.0
+                alive[a] = alive[a - 1] * survival[y, a - 1]
+        y = t - early if t > early else 0
+        sampled = cell < cell_year.size and cell_year[cell] == t
+        for c in range(t + 1 if sampled else 0):
+            for j in range(caught.shape[1]):
+                caught[c, j] = 0.0
         for k in range(ages + t):
             # Each age below the plus group, then each cohort c within it.
             if k < ages - 1:
-                a, c, number = k, max(t - k, 0), alive[k]
+                a, c, number = k, t - k if t > k else 0, alive[k]
             else:
                 a, c = ages - 1, k - ages + 1
                 number = oldest[c]
             if number > 0.0:
                 for form in range(4):
-                    forms[4 * t + form, c] += number * sums[a, form]
-                if sampled:
-                    for i in range(a * data.steps, (a + 1) * data.steps):
-                        there = number * present[i]
-                        for j in range(by_class.shape[1]):
-                            caught[c, j] += there * by_class[i, j]
-        while cell < data.cell_year.size and data.cell_year[cell] == t:
+                    forms[4 * t + form, c] += number * sums[y, a, form]
+                for i in range(steps if sampled else 0):
+                    there = number * present[y, a, i]
+                    for j in range(caught.shape[1]):
+                        caught[c, j] += there * by_class[a * steps + i, j]
+        while cell < cell_year.size and cell_year[cell] == t:
             for c in range(t + 1):
-                forms[4 * years + cell, c] = caught[c, data.cell_class[cell]]
+                forms[4 * years + cell, c] = caught[c, cell_class[cell]]
             cell += 1
-    return forms
 
 
-@kernel
 def spawning_per_recruit(data: LimeData, fixed: Array, F: Array) -> Array:
-    """sum(N spawning) in an equilibrium at each of `F` (k,) per year, with the last age a plus group."""
-    ages, selected, found = data.weight.size // data.steps, retention(data, fixed)[0], np.zeros(F.size)
-    present, survival, sums = np.empty(selected.size), np.empty(ages), np.empty((ages, 4))
-    for k in range(F.size):
-        _through_year(data, F[k], selected, present, survival, sums)
-        N = 1.0
-        for a in range(ages - 1):
-            found[k] += N * sums[a, SPAWNING]
-            N *= survival[a]
-        found[k] += N * sums[-1, SPAWNING] / (1.0 - survival[-2 if data.package else -1])
-    return found
+    """sum(N spawning), (n, k), in an equilibrium at each of `F` (n, k) per year."""
+    survival, _, sums = _through_year(data, F, retention(data, fixed)[0])
+    return (_equilibrium(data, survival) * sums[..., SPAWNING]).sum(axis=2)
 
 
-@kernel
-def _fixed_penalties(data: LimeData, fixed: Array) -> float:
-    """The negative log densities of F's random walk, and of the priors on the fixed effects."""
-    total = LOG_ROOT + math.log(SIGMA_R_SDLOG) + fixed[SIGMA_R]
-    total += 0.5 * ((fixed[SIGMA_R] - math.log(SIGMA_R_MEDIAN)) / SIGMA_R_SDLOG) ** 2
-    for t in range(1, data.sample_size.size - data.early):
-        step = fixed[t] - fixed[t - 1] if data.log_walk else math.exp(fixed[t]) - math.exp(fixed[t - 1])
-        total += LOG_ROOT + math.log(data.sigma_F) + 0.5 * (step / data.sigma_F) ** 2
+def _normal_nll(residual: Array, sd: Array | float) -> Array:
+    return LOG_ROOT + np.log(sd) + 0.5 * (residual / sd) ** 2
+
+
+def penalties(data: LimeData, fixed: Array) -> Array:
+    """The negative log densities (n,) of F's random walk, and of the priors on the fixed effects."""
+    log_F, log_sigma_R = fixed[:, : len(data.sample_size) - data.early], fixed[:, SIGMA_R]
+    total = _normal_nll(log_sigma_R - math.log(SIGMA_R_MEDIAN), SIGMA_R_SDLOG) + log_sigma_R
+    total += _normal_nll(np.diff(log_F if data.log_walk else np.exp(log_F)), data.sigma_F).sum(axis=1)
     if not data.package:
-        total += 0.5 * ((fixed[0] - math.log(data.M)) / FIRST_F_SDLOG) ** 2
-        total += 0.5 * ((fixed[DELTA] - fixed[SL50] - math.log(DELTA_MEDIAN)) / DELTA_SDLOG) ** 2
+        total += 0.5 * ((log_F[:, 0] - math.log(data.M)) / FIRST_F_SDLOG) ** 2
+        total += 0.5 * ((fixed[:, DELTA] - fixed[:, SL50] - math.log(DELTA_MEDIAN)) / DELTA_SDLOG) ** 2
     return total
 
 
-@kernel(inline="always")
+@loop
 def _gammas(x: float) -> tuple[float, float, float]:
     """lgamma, digamma and trigamma, by recurrence and Stirling's series."""
     product, first, second = 1.0, 0.0, 0.0
@@ -207,7 +216,7 @@ def _gammas(x: float) -> tuple[float, float, float]:
     return value - (math.log(product) if product != 1.0 else 0.0), first, second
 
 
-@kernel(fastmath={"reassoc", "contract"})
+@loop(fastmath=_ANY_ORDER)
 def _add_outer(hessian: Array, weight: float, vectors: Array, row: int, top: int) -> None:
     """Adds weight v v' to the lower triangle, where v is the first `top` entries of vectors[row]."""
     for a in range(top):
@@ -216,43 +225,72 @@ def _add_outer(hessian: Array, weight: float, vectors: Array, row: int, top: int
             hessian[a, b] += scaled * vectors[row, b]
 
 
-@kernel
-def joint(data: LimeData, fixed: Array, forms: Array, rho: Array, gradient: Array, hessian: Array) -> float:
-    """The joint negative log likelihood, less the multinomial coefficients. Its terms are:
+class Work(NamedTuple):
+    """What `joint` fills."""
+
+    gradient: Array  # (T,) in rho
+    hessian: Array  # (T, T), its lower triangle
+    R: Array  # (T,) exp(rho)
+    sums: Array  # (forms,) the predictions
+    shares: Array  # (forms + 1, T) the gradient of each one's log, and a spare row
+    # Each term adds `first` times its form's gradient and Hessian, and `second` times the gradient squared.
+    first: Array  # (forms,)
+    second: Array
+
+    @classmethod
+    def of(cls, data: LimeData) -> "Work":
+        T = len(data.sample_size)
+        forms = 4 * T + len(data.cell_year)
+        return cls(
+            np.zeros(T),
+            np.zeros((T, T)),
+            np.zeros(T),
+            np.zeros(forms),
+            np.zeros((forms + 1, T)),
+            np.zeros(forms),
+            np.zeros(forms),
+        )
+
+
+@loop
+def joint(data: LimeData, fixed: Array, forms: Array, rho: Array, exact: bool, work: Work) -> float:
+    """The joint negative log likelihood at one `fixed`, less its `penalties` and the multinomial coefficients.
 
         counts[t] ~ Multinomial(n, p), or Dirichlet-multinomial(n, theta n p),   p = cells / SAMPLED
         catch[t] ~ LogNormal(R0 CATCH, sigma_C),    index[t] ~ LogNormal(q R0 TOTAL, sigma_I)
-        deviation[t] ~ Normal(0, sigma_R),          F[t] ~ Normal(F[t-1], sigma_F), or the same in ln F
-        sigma_R ~ LogNormal(SIGMA_R_MEDIAN, SIGMA_R_SDLOG)
+        deviation[t] ~ Normal(0, sigma_R)
 
-    n is the year's sample size, and each spread is an sd. The predictions are `forms` @ exp(`rho`). Fills the
-    `gradient` (T,) in rho, and the lower triangle of the `hessian` (T, T).
+    n is the year's sample size, and each spread is an sd. The predictions are `forms` @ exp(`rho`).
+
+    Unless `exact`, the Hessian is Gauss-Newton's, the sum of w g g'. g is the gradient of a cell's ln p, of a ln catch
+    or ln index, or of a deviation, and w is the cell's count or one over the variance. The exact Hessian can be
+    singular where two year classes explain the same fish, and its ln det then draws the search to a false optimum.
     """
-    years, sigma_R, theta = rho.size, math.exp(fixed[SIGMA_R]), math.exp(fixed[THETA])
-    # Each term adds `first` times its form's gradient and Hessian, and `second` times the gradient squared.
-    shares, sums = np.zeros((len(forms) + 1, years)), np.empty(len(forms))
-    first, second, spare, R = np.zeros(len(forms)), np.zeros(len(forms)), len(forms), np.exp(rho)
-    gradient[:], hessian[:] = 0.0, 0.0
-    for k in range(len(forms)):
-        top, mass = (k // 4 if k < 4 * years else data.cell_year[k - 4 * years]) + 1, 0.0
-        for c in range(top):
-            mass += forms[k, c] * R[c]
-        sums[k], scale = mass, 1.0 / mass
-        for c in range(top):
-            shares[k, c] = forms[k, c] * R[c] * scale
-    total = _fixed_penalties(data, fixed)
+    gradient, hessian, R, sums, shares, first, second = work
+    years, spare, total = rho.size, sums.size, 0.0
+    sigma_R, theta = math.exp(fixed[SIGMA_R]), math.exp(fixed[THETA])
+    precision = 1.0 / (sigma_R * sigma_R)
+    for t in range(years):
+        R[t], gradient[t] = math.exp(rho[t]), 0.0
+        for c in range(t + 1):
+            hessian[t, c] = 0.0
+    for k in range(sums.size):
+        sums[k] = _share_out(forms, R, k, (k // 4 if k < 4 * years else data.cell_year[k - 4 * years]) + 1, shares)
+        first[k], second[k] = 0.0, 0.0
     for i in range(data.cell_year.size):
         t, n, k = data.cell_year[i], data.cell_count[i], 4 * years + i
-        p, slope = sums[k] / sums[4 * t + SAMPLED], -n
+        p, slope, weight = sums[k] / sums[4 * t + SAMPLED], -n, 0.0 if exact else n
         if data.dirichlet:
             x = theta * data.sample_size[t] * p
             after, before = _gammas(n + x), _gammas(x)
             total, slope = total - after[0] + before[0], -x * (after[1] - before[1])
-            for c in range(t + 1):
-                shares[spare, c] = shares[k, c] - shares[4 * t + SAMPLED, c]
-            _add_outer(hessian, slope - x * x * (after[2] - before[2]), shares, spare, t + 1)
+            weight = slope - x * x * (after[2] - before[2]) if exact else n * theta / (1.0 + theta)
         else:
             total -= n * math.log(p)
+        if weight != 0.0:
+            for c in range(t + 1):
+                shares[spare, c] = shares[k, c] - shares[4 * t + SAMPLED, c]
+            _add_outer(hessian, weight, shares, spare, t + 1)
         first[k] += slope
         first[4 * t + SAMPLED] -= slope
     for t in range(years):
@@ -264,71 +302,50 @@ def joint(data: LimeData, fixed: Array, forms: Array, rho: Array, gradient: Arra
             (4 * t + TOTAL, data.log_index[t], data.sigma_I, fixed[R0] + fixed[Q]),
         ):
             if not math.isnan(log_observed):
-                residual = math.log(sums[k]) + shift - log_observed
-                total += LOG_ROOT + math.log(sd) + log_observed + 0.5 * (residual / sd) ** 2
-                first[k], second[k] = residual / sd**2, 1.0 / sd**2
-        deviation, elasticity, k = rho[t] + 0.5 * sigma_R**2, 0.0, 4 * (t - 1) + SPAWNING
+                score = (math.log(sums[k]) + shift - log_observed) / sd
+                total += LOG_ROOT + math.log(sd) + log_observed + 0.5 * score * score
+                first[k], second[k] = score / sd, 1.0 / (sd * sd)
+        deviation, elasticity, k = rho[t] + 0.5 / precision, 0.0, 4 * (t - 1) + SPAWNING
         if t > 0:
             a, b = data.unfished * (1.0 - data.steepness), sums[k] * (5.0 * data.steepness - 1.0)
             deviation -= math.log(4.0 * data.steepness * sums[k] / (a + b))
             elasticity = a / (a + b)  # of expected recruitment, to spawning biomass
-            first[k] = -deviation / sigma_R**2 * elasticity
-            second[k] = deviation / sigma_R**2 * elasticity * (1.0 - elasticity)
-        total += LOG_ROOT + math.log(sigma_R) + 0.5 * (deviation / sigma_R) ** 2
+            first[k] = -deviation * precision * elasticity
+            second[k] = -first[k] * (1.0 - elasticity) if exact else 0.0
+        total += LOG_ROOT + fixed[SIGMA_R] + 0.5 * deviation * deviation * precision
+        gradient[t] += deviation * precision
         for c in range(t):
             shares[spare, c] = -elasticity * shares[k, c]
         shares[spare, t] = 1.0
-        gradient[t] += deviation / sigma_R**2
-        if elasticity == 0.0:
-            hessian[t, t] += 1.0 / sigma_R**2
-        else:
-            _add_outer(hessian, 1.0 / sigma_R**2, shares, spare, t + 1)
-    for k in range(len(forms)):
-        if first[k] != 0.0 or second[k] != 0.0:
-            top = (k // 4 if k < 4 * years else data.cell_year[k - 4 * years]) + 1
-            for c in range(top):
-                gradient[c] += first[k] * shares[k, c]
-                hessian[c, c] += first[k] * shares[k, c]
-            _add_outer(hessian, second[k] - first[k], shares, k, top)
+        _add_outer(hessian, precision, shares, spare, t + 1)
+    for k in range(sums.size):
+        top, bend = (k // 4 if k < 4 * years else data.cell_year[k - 4 * years]) + 1, first[k] if exact else 0.0
+        for c in range(top if first[k] != 0.0 else 0):
+            gradient[c] += first[k] * shares[k, c]
+            hessian[c, c] += bend * shares[k, c]
+        if second[k] != bend:
+            _add_outer(hessian, second[k] - bend, shares, k, top)
     return total
 
 
-@kernel
-def information(data: LimeData, fixed: Array, forms: Array, rho: Array, hessian: Array) -> None:
-    """Fills the lower triangle of `hessian` (T, T) with the Gauss-Newton form of `joint`'s: the sum of w g g'.
-
-    g is the gradient in rho of a cell's ln p, of a ln catch or ln index, or of a deviation. w is the cell's count, or
-    one over the variance. The exact Hessian can be singular where two year classes explain the same fish, and its
-    ln det then draws the search to a false optimum. This form cannot be.
-    """
-    years, R, theta = rho.size, np.exp(rho), math.exp(fixed[THETA])
-    shares, g = forms * R, np.zeros((1, years))
-    sums = shares.sum(axis=1)
-    hessian[:] = 0.0
-    for i in range(data.cell_year.size):
-        t, k = data.cell_year[i], 4 * years + i
-        for c in range(t + 1):
-            g[0, c] = shares[k, c] / sums[k] - shares[4 * t + SAMPLED, c] / sums[4 * t + SAMPLED]
-        _add_outer(hessian, data.cell_count[i] * (theta / (1.0 + theta) if data.dirichlet else 1.0), g, 0, t + 1)
-    for t in range(years):
-        if not math.isnan(data.log_catch[t]):
-            _add_outer(hessian, 1.0 / (data.sigma_C * sums[4 * t + CATCH]) ** 2, shares, 4 * t + CATCH, t + 1)
-        if not math.isnan(data.log_index[t]):
-            _add_outer(hessian, 1.0 / (data.sigma_I * sums[4 * t + TOTAL]) ** 2, shares, 4 * t + TOTAL, t + 1)
-        k, a = 4 * (t - 1) + SPAWNING, data.unfished * (1.0 - data.steepness)
-        for c in range(t):
-            g[0, c] = -a / (a + sums[k] * (5.0 * data.steepness - 1.0)) * shares[k, c] / sums[k]
-        g[0, t] = 1.0
-        _add_outer(hessian, math.exp(-2.0 * fixed[SIGMA_R]), g, 0, t + 1)
+@loop(fastmath=_ANY_ORDER)
+def _share_out(forms: Array, R: Array, k: int, top: int, shares: Array) -> float:
+    """Returns forms[k] . R, which has `top` terms, and fills shares[k] with each term's share of it."""
+    total = 0.0
+    for c in range(top):
+        total += forms[k, c] * R[c]
+    scale = 1.0 / total
+    for c in range(top):
+        shares[k, c] = forms[k, c] * R[c] * scale
+    return total
 
 
-@kernel
-def _solve(hessian: Array, ridge: float, gradient: Array, step: Array) -> float:
-    """Solves (H + ridge) step = gradient by Cholesky, and returns half of ln det; NaN if that is not positive
-    definite.
+@loop
+def _solve(hessian: Array, ridge: float, gradient: Array, factor: Array, step: Array) -> float:
+    """Solves (H + ridge) step = gradient by its Cholesky `factor`, and returns half of ln det; NaN if that is not
+    positive definite.
     """
     n, half_log = gradient.size, 0.0
-    factor = np.zeros((n, n))
     for a in range(n):
         for b in range(a + 1):
             value = hessian[a, b] + (ridge if a == b else 0.0)
@@ -348,35 +365,42 @@ def _solve(hessian: Array, ridge: float, gradient: Array, step: Array) -> float:
     return half_log
 
 
-@kernel
-def marginal(data: LimeData, fixed: Array, rho: Array, hessian: Array) -> float:
-    """The Laplace approximation, less the multinomial coefficients: joint + ln det(H) / 2 - T ln(2 pi) / 2.
-
-    Moves `rho` (T,) to its mode by Newton's method, and leaves H in the lower triangle of `hessian` (T, T).
-    H is the exact Hessian for the package, and otherwise the `information`. Infinite if no mode is found.
-    """
-    forms, gradient, step = linear_forms(data, fixed), np.zeros(rho.size), np.zeros(rho.size)
-    value = joint(data, fixed, forms, rho, gradient, hessian)
+@loop
+def _laplace(data: LimeData, fixed: Array, forms: Array, rho: Array, work: Work, factor: Array, step: Array) -> float:
+    """joint + ln det(H) / 2, once Newton's method has moved `rho` to its mode. Infinite if it finds none."""
+    exact = np.bool_(True)  # a literal would have `joint` compiled twice
+    value = joint(data, fixed, forms, rho, exact, work)
     for _ in range(60):
-        ridge, half_log = 0.0, _solve(hessian, 0.0, gradient, step)
-        while math.isnan(half_log):
+        ridge = np.float64(0.0)
+        while math.isnan(_solve(work.hessian, ridge, work.gradient, factor, step)):
             ridge = 1.0 + 4.0 * ridge
             if ridge > 1e12:
                 return math.inf
-            half_log = _solve(hessian, ridge, gradient, step)
         longest = 0.0
         for t in range(rho.size):
             longest = max(longest, abs(step[t]))
-        if longest < 1e-10 and ridge == 0.0:
-            if not data.package:
-                information(data, fixed, forms, rho, hessian)
-                half_log = _solve(hessian, 0.0, gradient, step)
-            return value + half_log - rho.size * LOG_ROOT
-        reach, moved, before = min(1.0, 1.0 / longest), 0.0, value
+        if longest < LAST_STEP and ridge == 0.0:
+            for t in range(rho.size):
+                rho[t] -= step[t]
+            value = joint(data, fixed, forms, rho, data.package, work)
+            return value + _solve(work.hessian, ridge, work.gradient, factor, step)
+        reach, moved, before = 1.0 / max(longest, 1.0), 0.0, value
         for _ in range(25):
             for t in range(rho.size):
                 rho[t] -= (reach - moved) * step[t]
-            value, moved, reach = joint(data, fixed, forms, rho, gradient, hessian), reach, reach / 3.0
+            value, moved, reach = joint(data, fixed, forms, rho, exact, work), reach, reach / 3.0
             if value <= before + 1e-7:
                 break
     return math.inf
+
+
+def marginal(data: LimeData, fixed: Array, start: Array) -> tuple[Array, Array, Array]:
+    """The Laplace approximation (n,), less the multinomial coefficients: joint + ln det(H) / 2 - T ln(2 pi) / 2.
+
+    With it come the modes of rho (n, T), searched for from `start` (T,), and the lower triangle of the last one's H.
+    H is the exact Hessian for the package, and otherwise Gauss-Newton's. Not finite where no mode is found.
+    """
+    modes, work = np.tile(start, (len(fixed), 1)), Work.of(data)
+    factor, step = np.zeros_like(work.hessian), np.zeros_like(start)
+    found = [_laplace(data, *each, work, factor, step) for each in zip(fixed, linear_forms(data, fixed), modes)]
+    return found + penalties(data, fixed) - len(start) * LOG_ROOT, modes, work.hessian

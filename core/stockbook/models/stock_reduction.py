@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import lambertw
 
 from stockbook.arrays import Array
-from stockbook.kernels import kernel
+from stockbook.models.loops import loop
 
 DEPLETION_TOLERANCE = 0.01
 
@@ -32,7 +32,7 @@ def exponent(phi: Array) -> Array:
     return np.where(np.abs(np.nan_to_num(n, nan=1) - 1) < 1e-6, 1 + 1e-6, n)
 
 
-@kernel
+@loop
 def _reduce(K: float, rate: float, n: float, join: float, catch: Array, lag: int, floor: float, x: Array) -> bool:
     """Fills x = B/K, and returns whether the stock survives. `rate` is g U phi."""
     bend = join ** (n - 1.0) if join > 0.0 else 0.0
@@ -49,7 +49,6 @@ def _reduce(K: float, rate: float, n: float, join: float, catch: Array, lag: int
     return True
 
 
-@kernel
 def solve_capacity(
     U: Array,
     phi: Array,
@@ -70,22 +69,35 @@ def solve_capacity(
     catch. `floor` is the least that P/K may be. A collapse means that K is too small, and K is NaN where none comes
     within DEPLETION_TOLERANCE.
     """
-    found, paths = np.full(U.size, np.nan), np.zeros((U.size, catch.size + 1))
-    for i in range(U.size):
-        rate = n[i] ** (n[i] / (n[i] - 1.0)) / (n[i] - 1.0) * U[i] * phi[i]
-        if phi[i] <= 0.3:
-            join = 0.5 * phi[i]
-        elif phi[i] < 0.5:
-            join = 0.75 * phi[i] - 0.075
-        else:
-            join = 0.0
+    rate = n ** (n / (n - 1)) / (n - 1) * U * phi
+    join = np.select([phi <= 0.3, phi < 0.5], [0.5 * phi, 0.75 * phi - 0.075], 0.0)
+    K, paths = np.full(U.size, np.nan), np.zeros((U.size, catch.size + 1))
+    _bisect(rate, n, join, depletion, year, catch, lag, floor, smallest, largest, K, paths)
+    return np.where(np.abs(paths[:, year] - depletion) <= DEPLETION_TOLERANCE, K, np.nan), paths
+
+
+@loop
+def _bisect(
+    rate: Array,
+    n: Array,
+    join: Array,
+    depletion: Array,
+    year: int,
+    catch: Array,
+    lag: int,
+    floor: float,
+    smallest: float,
+    largest: float,
+    K: Array,
+    paths: Array,
+) -> None:
+    for i in range(K.size):
         low, high, x = smallest, largest, paths[i]
         while high > low * (1.0 + 1e-6):
             middle = math.sqrt(low * high)
-            if _reduce(middle, rate, n[i], join, catch, lag, floor, x) and x[year] > depletion[i]:
+            if _reduce(middle, rate[i], n[i], join[i], catch, lag, floor, x) and x[year] > depletion[i]:
                 high = middle
             else:
                 low = middle
-        if _reduce(high, rate, n[i], join, catch, lag, floor, x) and abs(x[year] - depletion[i]) <= DEPLETION_TOLERANCE:
-            found[i] = high
-    return found, paths
+        if _reduce(high, rate[i], n[i], join[i], catch, lag, floor, x):
+            K[i] = high

@@ -120,16 +120,15 @@ def _modes(inputs: Inputs, year: Year, shares: Array) -> Array:
     return lbb_fit.modes(year.x, shares, year.priors, inputs.settings.lbb.concentration)
 
 
-def _quantities(grids: list[Array], points: Array) -> uncertainty.Estimates:
-    """From `points` (n, 6) of lbb_fit.NAMES."""
+def _quantities(points: Array, ratios: Array) -> uncertainty.Estimates:
+    """From `points` (n, 6) of lbb_fit.NAMES, and their `depletion` (n, 2)."""
     found = dict(zip(SHAPE, points.T))
-    ratios = np.array([depletion(grid, *point[:5]) for grid, point in zip(grids, points)])
     found |= {"F_M": found["F_k"] / found["M_k"], "Z_k": found["F_k"] + found["M_k"]}
     return {"B_K": ratios[:, 0], "yield_per_recruit": ratios[:, 1]} | found
 
 
 def _refits(inputs: Inputs, given: lbb_fit.Given, years: list[Year], medians: list[Array]) -> uncertainty.Refits:
-    grids, samples = [year.grid for year in years], inputs.samples
+    samples = inputs.samples
     Linf, Lc, alpha, M_k, F_k = medians[-1][:5]
 
     def with_life(factors: Array) -> uncertainty.Estimates:
@@ -138,7 +137,7 @@ def _refits(inputs: Inputs, given: lbb_fit.Given, years: list[Year], medians: li
         Z_k = points[:, 3] + points[:, 4]
         points[:, 3] *= factors[1]
         points[:, 4] = np.maximum(Z_k - points[:, 3], 1e-3)
-        return _quantities(grids, points)
+        return _quantities(points, np.vstack([depletion(year.grid, point[None]) for year, point in zip(years, points)]))
 
     def with_samples(shares: Array) -> uncertainty.Estimates:
         """The priors and the classes come from the first sample, which has no errors."""
@@ -149,7 +148,8 @@ def _refits(inputs: Inputs, given: lbb_fit.Given, years: list[Year], medians: li
         kept = shares[:, np.searchsorted(midpoints - samples.width / 2 + _shift(inputs), steady[0].x - 1e-9)]
         # Here a class is as likely to be empty as in a sample of the effective size, which is far too often.
         kept = np.where(kept > 0, kept, np.minimum(kept[0], 0.5 / uncertainty.effective_sizes(inputs)[-1]))
-        return _quantities([steady[0].grid] * len(kept), _modes(inputs, steady[0], kept))
+        points = _modes(inputs, steady[0], kept)
+        return _quantities(points, depletion(steady[0].grid, points))
 
     # LBB's Linf is that of the fastest growers, unless it is given. The mean lies below it.
     mean_Linf = inputs.life.Linf or given.Linf or Linf / (1 + 1.5 * inputs.life.length_cv)
@@ -167,8 +167,9 @@ def _add_year(found: Finding, year: Year, draws: dict[str, Array], unit: str) ->
         )
     points = np.column_stack([draws[name] for name in lbb_fit.NAMES])
     medians, some = np.median(points, axis=0), points[:: max(len(points) // DEPLETION_DRAWS, 1)]
-    limits = quantiles(np.array([depletion(year.grid, *point[:5]) for point in some]), (0.025, 0.975)).T
-    for name, value, (lower, upper) in zip(("B_K", "yield_per_recruit"), depletion(year.grid, *medians[:5]), limits):
+    ratios = depletion(year.grid, np.vstack([medians, some]))
+    limits = quantiles(ratios[1:], (0.025, 0.975)).T
+    for name, value, (lower, upper) in zip(("B_K", "yield_per_recruit"), ratios[0], limits):
         found.estimates.append(exact(name, value, year=year.year, lower=lower, upper=upper))
     return medians
 
@@ -179,7 +180,7 @@ def _add_reference_points(found: Finding, grid: Array, unit: str) -> None:
         float(np.median([row["estimate"] for row in found.estimates if row["quantity"] == name]))
         for name in ("Linf", "alpha", "M_k", "F_M")
     )
-    proxy = depletion(grid, Linf, 2.5 * Linf / (3 + M_k), alpha, M_k, M_k)[0]
+    proxy = depletion(grid, np.array([[Linf, 2.5 * Linf / (3 + M_k), alpha, M_k, M_k]]))[0, 0]
     scaled = {key: found.headline[key] / proxy for key in ("estimate", "sd", "lower", "upper") if key in found.headline}
     found.estimates += [
         exact("Lopt", 3 * Linf / (3 + M_k), unit),

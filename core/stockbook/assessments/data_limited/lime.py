@@ -96,7 +96,7 @@ def build(inputs: Inputs, factors: Array = AS_GIVEN, dirichlet: bool | None = No
     if package:  # which leaves out the plus group
         unfished = np.exp(-M * ages) @ data.spawning / steps
     else:
-        unfished = lime.spawning_per_recruit(data, np.zeros(6), np.zeros(1))[0]
+        unfished = lime.spawning_per_recruit(data, np.zeros((1, 6)), np.zeros((1, 1)))[0, 0]
     return Lime(data._replace(unfished=float(unfished)), Linf), years[early:], counts[early:]
 
 
@@ -110,7 +110,7 @@ def _fit(inputs: Inputs, rng: np.random.Generator) -> tuple[Lime, LimeFit]:
         fit = plain.fit(options.starts, rng)
         trials = np.tile(fit.fixed, (len(TRIED_THETAS), 1))
         trials[:, lime.THETA], model.rho = np.log(TRIED_THETAS), fit.rho
-        if min(map(model.marginal, trials)) > fit.nll - WORTHWHILE:
+        if model.marginals(trials).min() > fit.nll - WORTHWHILE:
             return plain, fit
     return model, model.fit(options.starts, rng)
 

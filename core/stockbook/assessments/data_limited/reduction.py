@@ -1,7 +1,7 @@
 """DCAC (MacCall 2009) and DB-SRA (Dick and MacCall 2011), which share their inputs."""
 
 import numpy as np
-from scipy.integrate import quad
+from scipy.special import ndtr
 
 from stockbook.advice.estimates import describe, exact
 from stockbook.arrays import Array
@@ -41,10 +41,8 @@ def _priors(inputs: Inputs, options: ReductionOptions, names: tuple[str, ...], f
 def _mean(prior: float | spec.Distribution) -> float:
     if isinstance(prior, float):
         return prior
-    distribution = Distribution(prior)
-    return float(
-        quad(lambda share: float(distribution.quantile(share)), 0, 1, epsrel=1e-9, limit=200, full_output=1)[0]
-    )
+    scores = np.linspace(-7, 7, 141)  # the trapezoid rule on normal scores, which is good to about nine figures
+    return float(np.average(Distribution(prior).quantile(ndtr(scores)), weights=np.exp(-(scores**2) / 2)))
 
 
 def dcac(inputs: Inputs, rng: np.random.Generator) -> Finding:
