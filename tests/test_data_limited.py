@@ -337,3 +337,12 @@ def test_a_sample_s_name_cannot_hide_its_fish_and_counts_are_never_ignored(tmp_p
     assert read_lengths(tmp_path, text, layout="fish", bin_width=2).counts.sum() == 3
     with pytest.raises(ValueError, match="only a long table"):
         read_lengths(tmp_path, text, layout="fish", bin_width=2, count="n")
+
+
+def test_an_m_that_comes_from_the_maximum_age_is_marked_as_a_default(tmp_path):
+    life = {key: value for key, value in KNOWN.items() if key != "M"}
+    path = file_for(tmp_path, ["lbspr", "lime"], counts=STOCK.counts[-1:], data=LENGTHS, life_history=life)
+    result = stockbook.run(path)
+    for method, name in (("lbspr", "M_k"), ("lime", "M")):
+        assert one(result, "priors", method=method, parameter=name)["source"] == "default"
+        assert one(result, "priors", method=method, parameter="Linf")["source"] == "parameter file"

@@ -10,11 +10,12 @@ from stockbook.advice.checks import Check, check
 from stockbook.advice.estimates import Row
 from stockbook.arrays import Array
 from stockbook.assessments.continuous.preparation import Prepared
-from stockbook.inference.continuous.fit import Z95, Fit, LogEstimate
+from stockbook.inference.continuous.fit import Fit, LogEstimate
 from stockbook.inference.continuous.identifying import remedy
 from stockbook.inference.continuous.model import Evaluation
 from stockbook.inference.continuous.points import points_error
 from stockbook.inference.continuous.search import AT_REST
+from stockbook.inference.intervals import Z95
 from stockbook.records import Term, quantity
 
 SIGNIFICANT = 0.05

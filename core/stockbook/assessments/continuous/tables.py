@@ -11,10 +11,11 @@ from stockbook.advice.settings import ReferenceSettings
 from stockbook.advice.stock import Trajectory
 from stockbook.arrays import Array
 from stockbook.assessments.continuous.preparation import Prepared
-from stockbook.inference.continuous.fit import Z95, Fit, LogEstimate
+from stockbook.inference.continuous.fit import Fit, LogEstimate
 from stockbook.inference.continuous.forecast import paired_normals
 from stockbook.inference.continuous.parameters import POINTS
 from stockbook.inference.continuous.problem import INSTANT
+from stockbook.inference.intervals import Z95
 from stockbook.inputs.priors import LogNormal
 from stockbook.models.continuous_points import F01_share
 from stockbook.records import PER_YEAR, Unit

@@ -22,7 +22,8 @@ def run(inputs: Inputs, rng: np.random.Generator) -> Finding:
     assert inputs.M_k
     biology = Biology(life.Linf, inputs.M_k, life.L50, life.L95, life.length_cv, life.weight_b, options.M_power)
     for name in ("Linf", "M_k", "L50", "L95"):
-        found.assume(name, float(getattr(biology, name)), True, "" if name == "M_k" else life.length_unit)
+        given = name != "M_k" or bool(life.M_k or life.M)
+        found.assume(name, float(getattr(biology, name)), given, "" if name == "M_k" else life.length_unit)
     convention, wanted = Convention(options.convention), slice(0 if inputs.thorough else -1, None)
     years = samples.years[wanted]
 

@@ -123,7 +123,7 @@ def run(inputs: Inputs, rng: np.random.Generator) -> Finding:
         ("M", inputs.M, PER_YEAR),
         ("L50", life.L50, life.length_unit),
     ):
-        found.assume(name, float(value), True, unit)
+        found.assume(name, float(value), getattr(life, name) is not None, unit)
     found.assume("steepness", options.steepness, "steepness" in options.model_fields_set)
     found.assume("steps", float(steps_in_year(inputs)), options.steps is not None)
     (model, fit), (_, years, counts) = _fit(inputs, rng), build(inputs)

@@ -21,8 +21,6 @@ from stockbook.inference.continuous.problem import Problem
 from stockbook.inference.continuous.search import Optimum
 from stockbook.models import banded
 
-Z95 = 1.959964
-
 
 class LogEstimate(NamedTuple):
     """The logarithm of an estimate and its standard error: two numbers, or two arrays."""

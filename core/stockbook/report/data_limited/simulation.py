@@ -25,9 +25,8 @@ def simulation(view: View) -> list[Block]:
     import seaborn  # slow to import
 
     wide = len(view.settings.simulation.lives) > 1
-    rows = rows.assign(
-        cell=[f"{label('life_' + a)}\n{b}" if wide else b for a, b in zip(rows["life"], rows["fishing"])]
-    )
+    lives, fishing = ([label(f"{key}_{code}") for code in rows[key]] for key in ("life", "fishing"))
+    rows = rows.assign(cell=[f"{a}\n{b}" for a, b in zip(lives, fishing)] if wide else fishing)
     names, cells = list(dict.fromkeys(rows["method"])), list(dict.fromkeys(rows["cell"]))
     errors = rows.groupby("method")["error"].mean().dropna()
     blanks = {
