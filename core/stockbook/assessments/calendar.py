@@ -135,15 +135,19 @@ def _rows(files: DataFiles, name: str) -> list[dict[str, str]]:
 
 
 def _advised(files: DataFiles, summary: str, unit: str) -> _Past | None:
-    """The headline's figure. Where that is an effort, the catch limit that was given beside it."""
+    """The headline's figure. Where that is an effort or a forecast, the catch limit that was given beside it."""
     row, read = headline_of(_rows(files, summary)), [summary]
     if not row["advice_value"] or not row["advice_year"]:
         return None
     year, value, factor = int(row["advice_year"]), row["advice_value"], conversion(row["advice_unit"], unit)
-    if factor is None:
-        read += files.matching(escape(summary.removesuffix("summary.csv")) + "advice.csv")
-        for other in _rows(files, read[1]) if read[1:] else ():
-            if (other["scenario"], other["advice"]) == (row["scenario"], "catch_limit"):
+    folder, scenario = escape(summary.removesuffix("summary.csv")), row["scenario"]
+    for name in files.matching(folder + "forecast.csv") if row.get("fallback") != "true" else ():
+        if any(forecast["scenario"] == scenario for forecast in _rows(files, name)):
+            read, scenario, factor = [*read, name], f"{scenario}/dynamic", None
+    for name in files.matching(folder + "advice.csv") if factor is None else ():
+        read.append(name)
+        for other in _rows(files, name):
+            if (other["scenario"], other["advice"]) == (scenario, "catch_limit"):
                 value, factor = other["value"], conversion(other["unit"], unit)
     if factor is None:
         return None
