@@ -1,6 +1,7 @@
 """What changed since a closed season, and how much is due to revised data, added data and settings."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -15,32 +16,64 @@ from stockbook.inputs.units import conversion
 
 
 @dataclass(frozen=True)
+class Refused:
+    """What is left of a closed assessment whose data today's readers refuse. It cannot be refitted."""
+
+    settings: Any
+
+
+@dataclass(frozen=True)
 class Previous:
     season: int
-    assessment: Assessment
+    assessment: Assessment | Refused
     tables: dict[str, pd.DataFrame]
     same_code: bool
 
 
 def compare(result: Result, previous: Previous, fit: Fitter = fit_now) -> dict[str, pd.DataFrame]:
-    old, new = previous.assessment, result.assessment
+    old = previous.assessment
+    data = _data_changes(previous.tables, result.tables)
+    settings = _setting_changes(
+        old.settings if isinstance(old, Refused) else old.base.settings, result.assessment.base.settings
+    )
+    was, now = _headline(previous.tables), _headline(result.tables)
+    factor = _unit_factor(was.get("unit"), now.get("unit"))
+    steps = [{"step": "closed"} | _converted(was, factor, now)]
+    if isinstance(old, Refused):
+        steps.append({"step": "all"} | now)
+    else:
+        steps += _steps(old, result, previous.same_code, data, [row["setting"] for row in settings], factor, fit)
+    return {
+        "data_changes": frame(data, ["series", "role", "year", "change", "old", "new", "unit"]),
+        "setting_changes": frame(settings, ["setting", "old", "new"]),
+        "previous_estimates": _previous_estimates(previous.tables, was.get("unit"), now.get("unit"), factor),
+        "bridge": frame([{"closed_season": previous.season} | step for step in steps], []),
+    }
+
+
+def _steps(
+    old: Assessment,
+    result: Result,
+    same_code: bool,
+    data: list[Row],
+    changed: list[str],
+    factor: float | None,
+    fit: Fitter,
+) -> list[Row]:
+    """The bridge's rows after the first. `data` has the changed values, and `changed` the changed keys."""
+    new, now = result.assessment, _headline(result.tables)
 
     def refitted(assessment: Assessment) -> Row:
         assert result.tabulate
         return _headline(headline_tables(assessment, result.tabulate, fit))
 
-    data = _data_changes(previous.tables, result.tables)
-    settings = _setting_changes(old, new)
-    was, now = _headline(previous.tables), _headline(result.tables)
-    factor = _unit_factor(was.get("unit"), now.get("unit"))
-    steps = [{"step": "closed"} | _converted(was, factor, now)]
+    steps: list[Row] = []
     new_data = bool(data) or not same_values(old, new)
-    changed = [row["setting"] for row in settings]
     if new.headline == BASE and not loop_settings(new):  # no other scenario can then move the advice
         changed = [key for key in changed if not key.startswith("scenarios.")]
     new_data |= any(key.startswith("data.") and key != "data.source" for key in changed)
     new_settings = any(not key.startswith("data.") for key in changed)
-    if not previous.same_code and (new_data or new_settings):
+    if not same_code and (new_data or new_settings):
         steps.append({"step": "software"} | _converted(refitted(old), factor, now))
     between = None
     if new_data and new_settings and factor == 1:
@@ -55,13 +88,8 @@ def compare(result: Result, previous: Previous, fit: Fitter = fit_now) -> dict[s
         steps.append({"step": "data", "data": change.kind} | (refitted(between) if between else now))
         steps += [{"step": "settings"} | now] if between else []
     else:
-        steps.append({"step": "settings" if new_settings else "none" if previous.same_code else "software"} | now)
-    return {
-        "data_changes": frame(data, ["series", "role", "year", "change", "old", "new", "unit"]),
-        "setting_changes": frame(settings, ["setting", "old", "new"]),
-        "previous_estimates": _previous_estimates(previous.tables, was.get("unit"), now.get("unit"), factor),
-        "bridge": frame([{"closed_season": previous.season} | step for step in steps], []),
-    }
+        steps.append({"step": "settings" if new_settings else "none" if same_code else "software"} | now)
+    return steps
 
 
 def _headline(tables: dict[str, pd.DataFrame]) -> Row:
@@ -113,13 +141,10 @@ def _data_changes(old: dict[str, pd.DataFrame], new: dict[str, pd.DataFrame]) ->
     return rows
 
 
-def _setting_changes(old: Assessment, new: Assessment) -> list[Row]:
+def _setting_changes(old: Any, new: Any) -> list[Row]:
     before, after = (
-        flattened(
-            a.base.settings.model_dump(exclude=DESCRIPTIVE_KEYS - {"headline"})
-            | {"scenarios": a.base.settings.scenarios}
-        )
-        for a in (old, new)
+        flattened(settings.model_dump(exclude=DESCRIPTIVE_KEYS - {"headline"}) | {"scenarios": settings.scenarios})
+        for settings in (old, new)
     )
     keys = [
         key for key in {**before, **after} if before.get(key) != after.get(key) and not key.endswith(".description")

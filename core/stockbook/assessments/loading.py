@@ -75,8 +75,17 @@ class Assessment:
 def load(path: str | Path) -> Assessment:
     """Reads a parameter file and its data. Raises InputError, which lists every fault found."""
     path = Path(path)
-    document = parse(read_bytes(path, limits.PARAMETER_FILE_BYTES), shown(path))
-    return from_document(path.stem, document, DataFiles(path.parent, path.stem))
+    return from_document(path.stem, _document(path), DataFiles(path.parent, path.stem))
+
+
+def load_settings(path: Path) -> Any:
+    """The base scenario's settings alone. No data are read."""
+    document = _document(path)
+    return validate(implementation(_kind(document)).Settings, document.values, document)
+
+
+def _document(path: Path) -> Document:
+    return parse(read_bytes(path, limits.PARAMETER_FILE_BYTES), shown(path))
 
 
 def from_document(name: str, document: Document, files: DataFiles) -> Assessment:

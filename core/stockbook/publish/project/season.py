@@ -14,8 +14,8 @@ from typing import Any
 import pandas as pd
 
 from stockbook.advice.estimates import Row
-from stockbook.assessments.changes import Previous
-from stockbook.assessments.loading import load
+from stockbook.assessments.changes import Previous, Refused
+from stockbook.assessments.loading import load, load_settings
 from stockbook.assessments.result import frame, headline_row
 from stockbook.errors import InputError
 from stockbook.inputs.files import shown
@@ -97,12 +97,11 @@ class Season:
 
     def previous(self, name: str) -> Previous:
         tables = {t: self.table(name, t) for t in _COMPARED if f"results/{name}/{t}.csv" in self.manifest["files"]}
-        return Previous(
-            self.number,
-            load(self.folder / "parameters" / f"{name}.yml"),
-            tables,
-            self.manifest["code"] == code_version(),
-        )
+        path, same_code = self.folder / "parameters" / f"{name}.yml", self.manifest["code"] == code_version()
+        try:
+            return Previous(self.number, load(path), tables, same_code)
+        except InputError:  # today's readers refuse more than the season's did, and its files cannot be corrected
+            return Previous(self.number, Refused(load_settings(path)), tables, same_code)
 
     def history(self) -> list[Row]:
         return [
