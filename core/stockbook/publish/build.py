@@ -37,7 +37,20 @@ def check(project: Project) -> int:
     with faults.collect():
         language_of(project, whole=True)
     faults.raise_any()
+    _note_old_methods(project)
     return len(chapters)
+
+
+def _note_old_methods(project: Project) -> None:
+    """The page is the user's own copy, so an upgrade leaves it describing a rule that the book no longer follows."""
+    page = project.page("methods")
+    if page and b"The **catch limit** is for the coming year only. It is the largest tonnage" in page.read_bytes():
+        log.warning(
+            "Note: %s describes the first release's advice and checks, and not today's. Run 'stockbook init --empty' "
+            "on a new folder, and copy methods.md, summary.md and references.bib from its book folder. "
+            "Keep any edits of your own.",
+            shown(page),
+        )
 
 
 def _check_template(project: Project) -> None:
@@ -110,6 +123,7 @@ def _build(project: Project, work: Path, scheduler: str | None, outputs: Collect
             "take the new rows out, build, run 'stockbook close-season', and put them back.",
             ", ".join(grown),
         )
+    _note_old_methods(project)
     if "word" in outputs:
         _keep_edited(project)
     with stamp.withdrawn(project):
