@@ -1,5 +1,6 @@
 """The names that users and their scripts rely on, and the shape of the package."""
 
+import inspect
 import io
 import re
 import subprocess
@@ -11,17 +12,69 @@ import pytest
 
 import stockbook
 from helpers import ROOT, command, shipped
-from stockbook.assessments.kinds import KINDS
+from stockbook.assessments.kinds import KINDS, implementation
 from stockbook.cli import parser
-from stockbook.publish import scaffold
+from stockbook.publish import reference, scaffold
 from stockbook.publish.project import Project
+from stockbook.publish.project.folder import OWN_KEYS
 from stockbook.report.parts import blocks, parts_of
 from stockbook.report.rendering import bundle
+
+
+def held(file, kind):
+    """The pairs that a list in interface/ holds for a kind. Its line "a: b c" gives (a, b) and (a, c)."""
+    text = (ROOT / "tests" / "interface" / file).read_text(encoding="utf-8").replace("\n    ", " ")
+    pairs = {
+        (where, name)
+        for kinds, lines in re.findall(r"(?m)^\[(.*)\]\n((?:.+\n)*)", text)
+        if kind in kinds.split()
+        for where, names in (line.split(": ") for line in lines.splitlines())
+        for name in names.split()
+    }
+    assert pairs
+    return pairs
 
 
 def test_the_exported_names():
     assert stockbook.__all__ == ["Assessment", "InputError", "Result", "load", "plot", "run", "show"]
     assert all(getattr(stockbook, name).__doc__ for name in stockbook.__all__)
+
+
+def test_the_functions_arguments_and_the_classes_attributes(tmp_path):
+    def arguments(function):
+        """Keyword-only ones are marked *, and optional ones =."""
+        return [
+            ("*" if p.kind is p.KEYWORD_ONLY else "") + p.name + ("" if p.default is p.empty else "=")
+            for p in inspect.signature(function).parameters.values()
+        ]
+
+    assert arguments(stockbook.load) == ["path"]
+    assert arguments(stockbook.run) == ["source", "*procedures=", "*scheduler="]
+    assert arguments(stockbook.show) == arguments(stockbook.plot) == ["result", "part", "*scenario="]
+    result = stockbook.run(shipped("mackerel", tmp_path))
+    assert {"assessment", "headline", "tables", "draws"} <= set(dir(result))
+    assert {"id", "kind", "title"} <= set(dir(result.assessment))
+    assert list(stockbook.InputError("one", "two").faults) == ["one", "two"]
+
+
+def test_the_kinds_and_the_book_s_own_keys():
+    assert set(KINDS) == {
+        *("surplus-production", "metapopulation", "bioeconomic", "equilibrium-production", "data-limited", "cpue"),
+        *("continuous-production", "depletion", "index-based"),
+    }
+    assert set(OWN_KEYS) == {"season", "word_template", "language"}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_keys_their_words_and_the_parts(kind):
+    keys = set()
+    for key, row in reference._rows(implementation(kind).Settings):
+        holder, _, name = key.rpartition(".")
+        words = re.findall(r"`([^`]+)`", row.partition("Words allowed:")[2])
+        keys |= {(holder or "top", name), *((key, "=" + word.replace(" ", "~")) for word in words)}
+    assert held("keys.txt", kind) - keys == set()
+    parts = {("own", part) for part in parts_of(kind)} | {("second", part) for part in parts_of(kind, "base/second")}
+    assert held("parts.txt", kind) - parts == set()
 
 
 def test_the_commands_and_their_flags():
@@ -40,6 +93,11 @@ def test_the_commands_and_their_flags():
         "close-season": ["dir"],
         "serve": ["dir", "--port"],
     }
+    assert parser().parse_args(["build", "--only", "html", "--only", "pdf", "--only", "word"]).only == [
+        "html",
+        "pdf",
+        "word",
+    ]
 
 
 def test_imports_point_down():
@@ -83,6 +141,8 @@ def test_every_starter_runs_draws_and_says_that_it_is_simulated(tmp_path, kind):
     scaffold.new(Project(tmp_path), "stock", kind)
     result = stockbook.run(tmp_path / "parameters" / "stock.yml")
     assert result.tables["summary"]["verdict"][0] != "rejected"
+    columns = {(name, column) for name, table in result.tables.items() for column in table}
+    assert held("tables.txt", kind) - columns == set()
     used = re.findall(r'show\(result, "(\w+)"', (tmp_path / "book" / "stock.md").read_text(encoding="utf-8"))
     assert set(used) <= set(parts_of(kind))
     found = [block for part in used for block in blocks(result, part, "base")]
