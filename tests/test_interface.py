@@ -93,11 +93,8 @@ def test_the_commands_and_their_flags():
         "close-season": ["dir"],
         "serve": ["dir", "--port"],
     }
-    assert parser().parse_args(["build", "--only", "html", "--only", "pdf", "--only", "word"]).only == [
-        "html",
-        "pdf",
-        "word",
-    ]
+    outputs = ["html", "pdf", "word"]
+    assert parser().parse_args(["build", *(f"--only={output}" for output in outputs)]).only == outputs
 
 
 def test_imports_point_down():
