@@ -1,7 +1,8 @@
 """Effective draws per CPU second, stockbook over JAGS, on the same posteriors. Needs `jags` on PATH.
 
 The effective size is the smallest bulk one over all parameters and the final depletion. Warm-up counts on
-both sides. stockbook is pooled over three seeds, at its default effective size.
+both sides. stockbook is pooled over ten seeds, at its default effective size. The jumbo squid is over so soon that
+the machine's load sways it, so its row is the median of five comparisons.
 """
 
 import argparse
@@ -22,7 +23,7 @@ from peers.production_cases import jabba_file
 from stockbook.inference import production_fit
 
 ITERATIONS = 25_000
-SEEDS = (1, 2, 3)
+SEEDS = range(1, 11)
 
 
 def ours(model):
@@ -75,7 +76,9 @@ def main():
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         squid = stockbook.load(common.ROOT / "parameters" / "jumbo-squid.yml").base.data.model
-        rows = [compare("jumbo-squid", squid, None)]
+        repeats = sorted((compare("jumbo-squid", squid, None) for _ in range(5)), key=lambda row: row["ratio"])
+        print("its five ratios:", *(round(row["ratio"]) for row in repeats), file=sys.stderr)
+        rows = [repeats[2]]
         for case in (case for case in find_cases() if case.method == "bayesian_state_space"):
             rows.append(compare(case.folder.name, stockbook.load(jabba_file(case, folder)).base.data.model, case))
         if options.json:

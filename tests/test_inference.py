@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from arviz_stats.base import array_stats
 from scipy import stats
 
 from stockbook.errors import NoSupportError
+from stockbook.inference.convergence import diagnose
 from stockbook.inference.intervals import profile_limits
 from stockbook.inference.mixture import FREEDOM, Mixture
 from stockbook.inference.priors import Distribution, Parameters
@@ -97,3 +99,12 @@ def test_the_proposal_s_density_is_scipy_s(d):
     parts = zip(mixture.weights, mixture.means, factors)
     expected = sum(weight * stats.multivariate_t(mean, f @ f.T, FREEDOM).pdf(points) for weight, mean, f in parts)
     assert mixture.log_density(points) == pytest.approx(np.log(expected), abs=1e-6)
+
+
+@pytest.mark.parametrize(("shift", "stretch"), [(0, 1), (2, 1), (0, 5)])
+def test_rhat_and_effective_size_are_arviz_s_own(shift, stretch):
+    chains = np.random.default_rng(1).normal(size=(8, 100)).round(1).repeat(2, axis=1)  # with many ties
+    chains[0] = shift + stretch * chains[0]
+    rhat, ess = diagnose({"x": chains.ravel()}, 8)
+    assert rhat["x"] == pytest.approx(array_stats.rhat(chains), rel=1e-12)
+    assert ess["x"] == pytest.approx(array_stats.ess(chains), rel=1e-12)

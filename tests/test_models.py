@@ -11,6 +11,7 @@ from stockbook.inputs import priors as spec
 from stockbook.models import state_filter, state_smoother
 from stockbook.models.dynamics import Dynamics, simulate
 from stockbook.models.economics import Bioeconomy
+from stockbook.models.elementary import exps, logs
 from stockbook.models.exchange import connected_points
 from stockbook.models.production import rate_at_slope, reference_points, surplus
 from stockbook.models.state_space import StateSpaceData
@@ -178,3 +179,30 @@ def test_the_state_space_likelihood_of_an_index_taken_within_the_year(estimator,
     assert np.average(paths[:, 0, -1], weights=np.exp(estimates)) == pytest.approx(
         np.average(P, weights=weight), rel=0.01
     )
+
+
+@given(st.floats(-708, 709), st.floats(2.3e-308, allow_infinity=False))
+def test_our_exp_and_log_are_numpy_s(power, number):
+    powers, numbers = np.linspace(0, power, 1000), np.append(np.geomspace(0.5, 2, 1000), number)
+    assert exps(powers) == pytest.approx(np.exp(powers), rel=2e-15, abs=0)
+    assert logs(numbers) == pytest.approx(np.log(numbers), rel=2e-15, abs=0)
+
+
+def test_our_exp_and_log_at_their_ends():
+    ends = np.array([[-np.inf, -1e9, 1e9], [np.inf, np.nan, 0]]).T
+    np.testing.assert_array_equal(exps(ends).T, [[0, 0, np.inf], [np.inf, np.nan, 1]])
+    np.testing.assert_array_equal(logs(np.array([-1, 0, 1, np.inf, np.nan])), [np.nan, -np.inf, 0, np.inf, np.nan])
+
+
+def test_a_draw_s_smoothed_likelihood_and_path_do_not_depend_on_the_draws_beside_it():
+    rng, years, count = np.random.default_rng(1), 12, 37
+    seen = np.arange(years), np.zeros(years), rng.normal(1, 0.5, years), np.zeros(years)
+    fixed = np.full(years, 10.0), np.zeros(years), np.full(years + 1, np.nan), np.zeros(years, int)
+    data = StateSpaceData(*fixed, *seen, 0.0, 0.1, -3.0, 0.3, -1, 1.0)
+    parameters = np.array([0.4, 200, 1.5, 0.7, 0.1, 0, 0, 0, 0]) * rng.lognormal(0, 0.6, (count, 9))
+    draws = parameters, rng.normal(-4, 1, (count, 1)), rng.uniform(0.05, 0.5, (count, 1)), np.arange(count)
+    together = state_smoother.integrate(data, *draws, 2, True)
+    alone = [state_smoother.integrate(data, *(part[[i]] for part in draws), 2, True) for i in range(count)]
+    assert np.isfinite(together[0]).sum() > count / 2
+    for ours, theirs in zip(together, zip(*alone)):
+        np.testing.assert_allclose(ours, np.concatenate(theirs), rtol=1e-12)

@@ -36,6 +36,13 @@ def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     return compiled
 
 
+# A loop fills arrays that its caller made, and makes none. So numba need not compile the code that counts
+# references to them. Plain loops also compile several times faster than array expressions and slice assignments.
+loop = partial(kernel, _nrt=False, no_cfunc_wrapper=True)
+# Only kernels can call one of these, and its code is copied into theirs.
+inlined = partial(loop, forceinline=True, no_cpython_wrapper=True)
+
+
 def _fingerprint(function: Callable[..., Any]) -> str:
     """A hash of the function's module, of all that it imports from its package at any remove, and of the compiler."""
     package = function.__module__.partition(".")[0]

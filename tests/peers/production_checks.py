@@ -47,9 +47,10 @@ def _jabba_row(result, name, last):
 
 def compare_jabba(case, folder):
     expected, tolerance = case.expected, case.tolerance
-    peels = expected.get("retrospective", {}).get("peels", 0)
-    # The tolerances allow for JABBA's sampling error, so ours is made small beside it.
-    result = stockbook.run(jabba_file(case, folder, peels=peels, effective_size=12_000))
+    peels, many = expected.get("retrospective", {}).get("peels", 0), "tau_3" in expected
+    # The tolerances allow for JABBA's sampling error, so ours is made small beside it. With many indices
+    # the tails of each one's sd must agree to 3%, and 12,000 effective draws would leave an error of 0.7% in them.
+    result = stockbook.run(jabba_file(case, folder, peels=peels, effective_size=48_000 if many else 12_000))
     last = int(case.data["year"].max())
     assert one(result, "checks", check="convergence")["passed"]
     for name, values in expected.items():

@@ -8,48 +8,72 @@ import numpy as np
 from scipy.special import gammaln
 
 from stockbook.arrays import Array, kernel_array
-from stockbook.kernels import kernel
+from stockbook.kernels import loop
+from stockbook.models.elementary import logs
 
 FREEDOM = 12
 BLOCK = 256
+MOST_ROUNDS = 16  # of a fit. More cost more time than a closer proposal saves
 
 
-@kernel
-def _distances(columns: Array, means: Array, whitening: Array) -> Array:
-    """(k, n) squared Mahalanobis distances of the points in `columns` (d, n)."""
+@loop
+def _add_t_densities(
+    columns: Array, means: Array, whitening: Array, heights: Array, scratch: Array, total: Array
+) -> None:
+    """Adds heights (1 + distance / FREEDOM)^(-(FREEDOM + d) / 2) to `total`, for the points in `columns` (d, n).
+
+    The distance is Mahalanobis's, squared. Points are taken in blocks that fit the processor's cache.
+    """
     d, n = columns.shape
-    result, whitened = np.zeros((len(means), n)), np.empty(n)
-    for k in range(len(means)):
-        for a in range(d):
-            whitened[:] = 0.0
-            for b in range(a + 1):
-                weight, mean = whitening[k, a, b], means[k, b]
-                for i in range(n):
-                    whitened[i] += weight * (columns[b, i] - mean)
-            for i in range(n):
-                result[k, i] += whitened[i] * whitened[i]
-    return result
-
-
-@kernel
-def _t_sum(columns: Array, means: Array, whitening: Array, heights: Array) -> Array:
-    """The sum of heights (1 + distance / FREEDOM)^(-(FREEDOM + d) / 2), in blocks that fit the processor's cache."""
-    d, n = columns.shape
-    total, term = np.zeros(n), np.empty(BLOCK)
+    whitened, base, term = scratch[0], scratch[1], scratch[2]
     for first in range(0, n, BLOCK):
-        size = min(BLOCK, n - first)
-        base = _distances(columns[:, first : first + size].copy(), means, whitening)
+        size, sums = min(BLOCK, n - first), total[first:]
         for k in range(len(means)):
             for i in range(size):
-                base[k, i] = FREEDOM / (FREEDOM + base[k, i])
-                term[i] = heights[k] * (math.sqrt(base[k, i]) if (FREEDOM + d) % 2 else 1.0)
+                base[i] = FREEDOM
+            for a in range(d):
+                for i in range(size):
+                    whitened[i] = 0.0
+                for b in range(a + 1):
+                    weight, mean, column = whitening[k, a, b], means[k, b], columns[b, first:]
+                    for i in range(size):
+                        whitened[i] += weight * (column[i] - mean)
+                for i in range(size):
+                    base[i] += whitened[i] * whitened[i]
+            for i in range(size):
+                base[i] = FREEDOM / base[i]
+                term[i] = heights[k] * (math.sqrt(base[i]) if (FREEDOM + d) % 2 else 1.0)
             # The power is whole or half, so products and one root will do.
             for _ in range((FREEDOM + d) // 2):
                 for i in range(size):
-                    term[i] *= base[k, i]
+                    term[i] *= base[i]
             for i in range(size):
-                total[first + i] += term[i]
-    return total
+                sums[i] += term[i]
+
+
+@loop
+def _place(noise: Array, chi_squared: Array, ends: Array, means: Array, factors: Array) -> None:
+    """Turns each row of standard normal `noise` into a t draw. Component k has the rows up to ends[k]."""
+    k = 0
+    for i in range(len(noise)):
+        while i >= ends[k]:
+            k += 1
+        scale = math.sqrt(FREEDOM / chi_squared[i])
+        for a in range(noise.shape[1] - 1, -1, -1):
+            total = 0.0
+            for b in range(a + 1):
+                total += factors[k, a, b] * noise[i, b]
+            noise[i, a] = means[k, a] + scale * total
+
+
+def _shared_out(log_densities: Array) -> Array:
+    """Turns (k, n) log densities into each point's shares. Single precision is ample, and several times quicker."""
+    log_densities -= log_densities.max(axis=0)
+    shares = log_densities.astype(np.float32)
+    np.exp(np.maximum(shares, -60.0, out=shares), out=shares)
+    shares /= shares.sum(axis=0)
+    log_densities[:] = shares
+    return log_densities
 
 
 @dataclass(frozen=True)
@@ -60,10 +84,10 @@ class Mixture:
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
         """(count, d) draws of mean + factor z / sqrt(chi^2 / FREEDOM), z standard normal, grouped by component."""
-        noise = rng.standard_normal((count, self.means.shape[1]))
-        noise /= np.sqrt(rng.chisquare(FREEDOM, count) / FREEDOM)[:, None]
-        parts = np.split(noise, np.cumsum(rng.multinomial(count, self.weights))[:-1])
-        return np.concatenate([mean + part @ factor.T for part, mean, factor in zip(parts, self.means, self.factors)])
+        points, chi_squared = rng.standard_normal((count, self.means.shape[1])), rng.chisquare(FREEDOM, count)
+        ends = np.cumsum(rng.multinomial(count, self.weights))
+        _place(points, chi_squared, ends, kernel_array(self.means), self.factors)
+        return points
 
     def log_density(self, points: Array) -> Array:
         """ln sum_k weights[k] t_k(x) at `points` (n, d). With v = FREEDOM and L = factors[k]:
@@ -73,9 +97,9 @@ class Mixture:
         d = points.shape[1]
         constant = gammaln((FREEDOM + d) / 2) - gammaln(FREEDOM / 2) - d / 2 * math.log(FREEDOM * math.pi)
         log_heights, columns = self._log_heights(), kernel_array(points.T)
-        heights = np.exp(log_heights - log_heights.max())
-        with np.errstate(divide="ignore"):
-            return constant + log_heights.max() + np.log(_t_sum(columns, self.means, self._whitening, heights))
+        heights, total = np.exp(log_heights - log_heights.max()), np.zeros(len(points))
+        _add_t_densities(columns, kernel_array(self.means), self._whitening, heights, np.empty((3, BLOCK)), total)
+        return constant + log_heights.max() + logs(total)
 
     def joined(self, other: "Mixture", share: float) -> "Mixture":
         """(1 - share) self + share other."""
@@ -112,15 +136,20 @@ class Mixture:
             return cls(np.ones(1), centre[None], factor[None])
         seeds = rng.choice(len(points), components, replace=False, p=weights)
         mixture = cls(np.full(components, 1 / components), centred[seeds], np.array([0.7 * factor] * components))
-        columns = np.ascontiguousarray(centred.T)
-        for _ in range(4 + 2 * components):
-            terms = mixture._log_heights()[:, None] - 0.5 * _distances(columns, mixture.means, mixture._whitening)
-            shares = np.exp(terms - terms.max(axis=0))
-            shares *= weights / shares.sum(axis=0)
-            shares = shares[shares.sum(axis=1) * effective_size > min(d + 2, effective_size / (2 * components))]
-            mass = shares.sum(axis=1)
-            means = shares @ centred / mass[:, None]
-            covariances = np.array([(columns * share) @ centred for share in shares]) / mass[:, None, None]
+        # A log density and a component's moments are both linear in 1, x and x x', so each is one product of matrices.
+        rows, columns = np.triu_indices(d)
+        features = np.concatenate([np.ones((1, len(points))), centred.T, centred.T[rows] * centred.T[columns]])
+        weighted = (features * weights).T.copy()
+        for _ in range(min(4 + 2 * components, MOST_ROUNDS)):
+            precisions = mixture._whitening.transpose(0, 2, 1) @ mixture._whitening
+            pulls = (precisions @ mixture.means[:, :, None])[:, :, 0]
+            constants = mixture._log_heights() - 0.5 * (pulls * mixture.means).sum(axis=1)
+            squares = precisions[:, rows, columns] * np.where(rows == columns, -0.5, -1.0)
+            sums = _shared_out(np.column_stack([constants, pulls, squares]) @ features) @ weighted
+            sums = sums[sums[:, 0] * effective_size > min(d + 2, effective_size / (2 * components))]
+            mass, moments = sums[:, 0], sums[:, 1:] / sums[:, :1]
+            means, covariances = moments[:, :d], np.empty((len(mass), d, d))
+            covariances[:, rows, columns] = covariances[:, columns, rows] = moments[:, d:]
             covariances -= means[:, :, None] * means[:, None, :]
             # A component that rests on few points is widened, so that it cannot collapse on to them.
             scarcity = np.minimum(d / (mass * effective_size), 1)[:, None, None]

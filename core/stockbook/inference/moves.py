@@ -6,7 +6,7 @@ import emcee
 import numpy as np
 
 from stockbook.arrays import Array
-from stockbook.inference.warmup import Chart, Pool, Proposal, Target, evaluate
+from stockbook.inference.warmup import AT_ONCE, Chart, Pool, Proposal, Target, evaluate
 
 
 class DifferentialMove(emcee.moves.DEMove):
@@ -49,6 +49,12 @@ class RidgeMove(emcee.moves.DEMove):
         return np.where(valid[:, None], np.column_stack([moved, s[:, -1]]), s), factors
 
 
+class _Ensemble(emcee.EnsembleSampler):
+    """emcee copies its generator at every step so that a chain can be resumed, which ours never are."""
+
+    random_state = property(lambda self: None, emcee.EnsembleSampler.random_state.fset)
+
+
 class IndependenceMove(emcee.moves.Move):
     """`updates` Metropolis-Hastings updates from a fitted proposal, and at intervals a differential one.
 
@@ -73,7 +79,7 @@ class IndependenceMove(emcee.moves.Move):
 
     def chain(self, points: Array, steps: int) -> Array:
         """(walkers, steps, d + 1), from walkers at `points`."""
-        sampler = emcee.EnsembleSampler(*points.shape, lambda x: evaluate(self.target, x), moves=self, vectorize=True)
+        sampler = _Ensemble(*points.shape, lambda x: evaluate(self.target, x), moves=self, vectorize=True)
         state = emcee.State(points, random_state=np.random.RandomState(self.rng.integers(2**32)).get_state())
         states = sampler.sample(state, iterations=steps, store=False, skip_initial_state_check=True)
         return np.stack([step.coords.copy() for step in states], axis=1)
@@ -95,7 +101,7 @@ class IndependenceMove(emcee.moves.Move):
                 self.log_weight = state.log_prob - self.proposal.log_density(state.coords[:, :-1])
         needed = walkers * self.updates
         if self.pool is None or self.used + needed > len(self.pool.points):
-            self.pool = Pool.draw(self.target, self.proposal, self.rng, needed * max(1, 4000 // needed))
+            self.pool = Pool.draw(self.target, self.proposal, self.rng, needed * max(1, AT_ONCE // needed))
             self.used = 0
             if np.isfinite(self.pool.log_weight).any():
                 self.thin.append(self.pool.thin())

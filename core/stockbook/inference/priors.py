@@ -10,6 +10,7 @@ from scipy import special
 
 from stockbook.arrays import Array
 from stockbook.inputs import priors as spec
+from stockbook.models.elementary import exps, logs
 
 Function = Callable[[Array], Array]
 
@@ -22,7 +23,7 @@ def _functions(p: spec.Distribution) -> tuple[Function, Function, Function]:
             return lambda x: 0 * x - math.log(b - a), lambda x: (x - a) / (b - a), lambda u: a + u * (b - a)
         case spec.LogUniform(lower=a, upper=b):
             span = math.log(b / a)
-            return lambda x: -np.log(x * span), lambda x: np.log(x / a) / span, lambda u: a * np.exp(u * span)
+            return lambda x: -logs(x * span), lambda x: np.log(x / a) / span, lambda u: a * np.exp(u * span)
         case spec.Normal(mean=mean, sd=sd):
             return (
                 lambda x: -0.5 * ((x - mean) / sd) ** 2 - math.log(sd) - log_root,
@@ -31,7 +32,7 @@ def _functions(p: spec.Distribution) -> tuple[Function, Function, Function]:
             )
         case spec.LogNormal(median=median, sdlog=sd):
             return (
-                lambda x: -0.5 * (np.log(x / median) / sd) ** 2 - np.log(x * sd) - log_root,
+                lambda x: -0.5 * (logs(x / median) / sd) ** 2 - logs(x * sd) - log_root,
                 lambda x: special.ndtr(np.log(x / median) / sd),
                 lambda u: median * np.exp(sd * special.ndtri(u)),
             )
@@ -60,7 +61,7 @@ def _functions(p: spec.Distribution) -> tuple[Function, Function, Function]:
             )
         case spec.GammaPrecision(shape=a, rate=b):  # 1/x^2 ~ Gamma(a, b)
             return (
-                lambda x: -(2 * a + 1) * np.log(x) - b / x**2 + a * math.log(b) - math.lgamma(a) + math.log(2),
+                lambda x: -(2 * a + 1) * logs(x) - b / x**2 + a * math.log(b) - math.lgamma(a) + math.log(2),
                 lambda x: special.gammaincc(a, b / x**2),
                 lambda u: np.sqrt(b / special.gammainccinv(a, u)),
             )
@@ -92,8 +93,8 @@ class Distribution:
 
     def log_density(self, x: Array) -> Array:
         with np.errstate(all="ignore"):
-            inside = (x >= self.lower) & (x <= self.upper)
-            return np.where(inside, self._log_density(x) - math.log(self.mass), -np.inf)
+            density, inside = self._log_density(x) - math.log(self.mass), (x >= self.lower) & (x <= self.upper)
+            return density if np.all(inside) else np.where(inside, density, -np.inf)
 
     def share_below(self, x: float) -> float:
         """(cdf(x) - cdf(lower)) / mass, for an x within the limits."""
@@ -134,7 +135,7 @@ class Parameters:
     def values(self, coordinates: Array) -> dict[str, Array]:
         """Every parameter's values at `coordinates` (n, free)."""
         found = {
-            name: coordinates[:, i] if name in self.signed else np.exp(coordinates[:, i])
+            name: coordinates[:, i] if name in self.signed else exps(coordinates[:, i])
             for i, name in enumerate(self.free)
         }
         return {name: found[name] if name in found else np.full(len(coordinates), p) for name, p in self.priors.items()}
@@ -153,7 +154,7 @@ class Parameters:
         for name, prior in self.free.items():
             total += prior.log_density(values[name])
             if name not in self.signed:
-                total += np.log(values[name])
+                total += logs(values[name])
         return total
 
     def draw_values(self, rng: np.random.Generator, count: int) -> dict[str, Array]:

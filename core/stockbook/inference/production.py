@@ -122,11 +122,11 @@ class ProductionModel:
 
 def stack(values: Values, names: tuple[str, ...]) -> Array:
     """The named parameters side by side, (n, len(names))."""
-    return np.array([values[name] for name in names]).reshape(len(names), len(values["m"])).T.copy()
+    return np.array([values[name] for name in names]).reshape(len(names), len(values["m"])).T
 
 
 def survives(biomass: Array) -> Array:
     """Whether each draw stays above zero in every area, up to the year after the last catch."""
     if biomass.shape[1] == 1:  # with no neighbour to refill it, an emptied stock stays empty
         return biomass[:, 0, -1] > 0
-    return biomass.reshape(len(biomass), -1).min(axis=1) > 0
+    return biomass.min(axis=(1, 2)) > 0

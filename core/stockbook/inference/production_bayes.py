@@ -10,13 +10,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from stockbook.arrays import Array
+from stockbook.arrays import Array, kernel_array
 from stockbook.inference.priors import Distribution, Parameters
 from stockbook.inference.production import ProductionModel, Values, stack, survives
 from stockbook.inference.warmup import Target
 from stockbook.inputs.priors import LogNormal, LogUniform
 from stockbook.models import state_filter, state_smoother, state_space
 from stockbook.models.dynamics import simulate
+from stockbook.models.elementary import exps, logs
 from stockbook.models.indices import log_likelihood
 from stockbook.models.production import reference_points
 
@@ -49,7 +50,7 @@ def _start(model: ProductionModel, q_offset: LogNormal) -> Parameters:
 
 
 def _soft_penalty(values: Array, limits: tuple[float, float]) -> Array:
-    return -0.5 * state_space.SOFT_LIMIT_PRECISION * np.log(values / np.clip(values, *limits)) ** 2
+    return -0.5 * state_space.SOFT_LIMIT_PRECISION * logs(values / np.clip(values, *limits)) ** 2
 
 
 def _log_prior(model: ProductionModel, values: Values) -> Array:
@@ -134,11 +135,11 @@ class _ObservationError:
         values = model.parameters.values(coordinates)
         biomass = model.biomass(values)
         implied_log_q = observed.log_value - model.log_seen(values, biomass)
-        centres = np.exp(observed.mean_by_index(implied_log_q))
+        centres = exps(observed.mean_by_index(implied_log_q))
         for j, name in enumerate(model.q):
             if name in model.parameters.free:
                 values[name] = values[name] * centres[:, j]
-        return values, biomass, implied_log_q - np.log(stack(values, model.q))[:, observed.index]
+        return values, biomass, implied_log_q - logs(stack(values, model.q))[:, observed.index]
 
     def log_density(self, coordinates: Array, seeds: Array) -> Array:
         model = self.model
@@ -232,7 +233,7 @@ class _StateSpace:
         columns += [model.effect_on(quantity, values) for quantity in ("r", "K", "q")]
         columns.append(_status_depletion(model, values) if model.status_prior else np.zeros(1))
         parameters = np.column_stack(np.broadcast_arrays(*columns))
-        log_q, sigma = np.log(stack(values, model.q)), stack(values, model.sigma)
+        log_q, sigma = kernel_array(logs(stack(values, model.q))), kernel_array(stack(values, model.sigma))
         return self.estimator(self.data, parameters, log_q, sigma, seeds, self.size, keep)
 
     def log_density(self, coordinates: Array, seeds: Array) -> Array:

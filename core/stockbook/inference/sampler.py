@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stockbook.arrays import Array
+from stockbook.inference.convergence import diagnose
 from stockbook.inference.warmup import (
     Pool,
     Proposal,
@@ -71,7 +72,7 @@ def sample(target: Target, rng: np.random.Generator, wanted: int, start: Proposa
         flat = chain.reshape(-1, d + 1)
         with np.errstate(all="ignore"):
             draws = target.quantities(flat[:, :-1], flat[:, -1].astype(np.int64))
-        posterior = Posterior(draws, walkers, *_diagnose(draws, walkers), wanted, proposal)
+        posterior = Posterior(draws, walkers, *diagnose(draws, walkers), wanted, proposal)
         allowed -= updates
         # About how many times longer the chain would have to be.
         shortfall = max(wanted / min(posterior.ess.values()), (max(posterior.rhat.values()) - 1) / 0.007)
@@ -91,17 +92,3 @@ def sample(target: Target, rng: np.random.Generator, wanted: int, start: Proposa
         points = chain[:, -1]
         alive = np.isfinite(evaluate(target, points))
         points = np.where(alive[:, None], points, points[np.argmax(alive)])
-
-
-def _diagnose(draws: dict[str, Array], walkers: int) -> tuple[dict[str, float], dict[str, float]]:
-    """R-hat and the bulk effective size of each scalar quantity that varies, with the walkers as chains."""
-    from arviz_stats.base import array_stats
-
-    rhat, ess = {}, {}
-    for name, values in draws.items():
-        if values.ndim == 1 and np.ptp(values) > 0:
-            chains = values.reshape(walkers, -1)
-            with np.errstate(all="ignore"):
-                rhat[name] = float(np.nan_to_num(array_stats.rhat(chains), nan=1e3, posinf=1e3))
-                ess[name] = float(np.nan_to_num(array_stats.ess(chains), nan=1.0))
-    return (rhat, ess) if rhat else ({"all": 1e3}, {"all": 1.0})

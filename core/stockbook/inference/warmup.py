@@ -9,11 +9,13 @@ import numpy as np
 from stockbook.arrays import Array
 from stockbook.errors import NoSupportError
 from stockbook.inference.mixture import Mixture
+from stockbook.models.elementary import exps, logs
 
 # The share of proposals that still come from the start distribution, so that no region is ever shut out.
 DEFENSIVE_SHARE = 0.03
 # A proposal is too thin where the posterior density is this many times its own.
 THIN = 8.0
+AT_ONCE = 4000  # points whose working arrays still fit the processor's cache
 
 
 class Proposal(Protocol):
@@ -57,13 +59,12 @@ class Defended:
     def draw(self, rng: np.random.Generator, count: int) -> Array:
         wide = rng.binomial(count, DEFENSIVE_SHARE)
         points = np.concatenate([self.mixture.draw(rng, count - wide), self.start.draw(rng, wide)])
-        return points[rng.permutation(count)]
+        return points.take(rng.permutation(count), axis=0)
 
     def log_density(self, points: Array) -> Array:
-        return np.logaddexp(
-            np.log1p(-DEFENSIVE_SHARE) + self.mixture.log_density(points),
-            np.log(DEFENSIVE_SHARE) + self.start.log_density(points),
-        )
+        fitted, wide = self.mixture.log_density(points), self.start.log_density(points)
+        higher = np.maximum(np.maximum(fitted, wide), -1e300)
+        return higher + logs((1 - DEFENSIVE_SHARE) * exps(fitted - higher) + DEFENSIVE_SHARE * exps(wide - higher))
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ class Pool:
 
     def weights(self, power: float = 1.0) -> Array:
         """w = (target / proposal)^power, scaled to sum to 1. A power below 1 tempers them."""
-        weights = np.exp(power * (self.log_weight - self.log_weight.max()))
+        weights = exps(power * (self.log_weight - self.log_weight.max()))
         return weights / weights.sum()
 
     def thin(self) -> tuple[Array, Array]:
@@ -101,7 +102,8 @@ class Pool:
 def evaluate(target: Target, points: Array) -> Array:
     """The log density (n,) at `points` (n, d + 1), which end with their seeds; -inf where it is not finite."""
     with np.errstate(all="ignore"):
-        values = target.log_density(points[:, :-1], points[:, -1].astype(np.int64))
+        parts = (points[first : first + AT_ONCE] for first in range(0, len(points), AT_ONCE))
+        values = np.concatenate([target.log_density(part[:, :-1], part[:, -1].astype(np.int64)) for part in parts])
     return np.where(np.isfinite(values), values, -np.inf)
 
 

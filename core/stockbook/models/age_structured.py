@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stockbook.arrays import Array
-from stockbook.models.loops import loop
+from stockbook.kernels import loop
 
 HIGHEST_F = 2.9
 # Columns of the results.

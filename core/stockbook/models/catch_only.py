@@ -10,7 +10,7 @@ try, and `low` and `high` bound x in each year. `state` seeds the offsets.
 import numpy as np
 
 from stockbook.arrays import Array
-from stockbook.models.loops import loop
+from stockbook.kernels import loop
 
 NOISE_TABLE = 1 << 17
 LOWEST_DEPLETION = 0.01

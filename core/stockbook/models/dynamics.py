@@ -6,18 +6,15 @@ theta[a,b] = exchange[t] routes[a,b] is the share of area a that moves to area b
 production of `production`, and e is the process deviation. B, K and the catch C share one unit.
 """
 
-import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from stockbook.arrays import Array, kernel_array
-from stockbook.kernels import kernel
+from stockbook.kernels import inlined, loop
+from stockbook.models.elementary import exp
 from stockbook.models.production import growth
 from stockbook.records import Record
-
-# Each year waits on the one before, so draws take their steps side by side in blocks of this many.
-BLOCK = 16
 
 
 @dataclass(frozen=True)
@@ -61,16 +58,20 @@ def simulate(
     `catch` (A, T) is in biomass, and `harvest` (n, T) is a share of the biomass at the start of the year.
     `deviations` (n, T) is e. Either of the last two may have one row for all draws.
     """
-    d, none = dynamics, np.zeros((1, catch.shape[1]))
-    arrays = [start, d.r, d.K, d.m, d.r_effect, d.K_effect, d.covariate, d.exchange, d.routes, catch]
+    d, (draws, areas), years = dynamics, start.shape, catch.shape[1]
+    # Each year waits on the one before, so draws take their steps side by side. They lie side by side in memory too.
+    biomass, taken, none = np.empty((years + 1, areas, draws)), np.empty((years, areas, draws)), np.zeros((1, years))
+    biomass[0] = start.T
+    arrays = [d.r.T, d.K.T, d.m, d.r_effect, d.K_effect, d.covariate, d.exchange, d.routes, catch]
     arrays += [none if harvest is None else harvest, none if deviations is None else deviations]
-    return _simulate(float(d.low_biomass), *map(kernel_array, arrays))
+    _simulate(float(d.low_biomass), bool((d.m == 2).all()), *map(kernel_array, arrays), biomass, taken)
+    return biomass.T, taken.T
 
 
-@kernel
+@loop
 def _simulate(
     low_biomass: float,
-    start: Array,
+    schaefer: bool,
     r: Array,
     K: Array,
     m: Array,
@@ -82,33 +83,40 @@ def _simulate(
     catch: Array,
     harvest: Array,
     deviations: Array,
-) -> tuple[Array, Array]:
-    draws, areas = start.shape
-    years = catch.shape[1]
-    biomass, taken = np.empty((draws, areas, years + 1)), np.empty((draws, areas, years))
-    for first in range(0, draws, BLOCK):
-        last = min(first + BLOCK, draws)
+    biomass: Array,
+    taken: Array,
+) -> None:
+    years, areas, draws = taken.shape
+    for t in range(years):
+        z, moment = covariate[min(t, covariate.size - 1)], min(t, exchange.shape[1] - 1)
         for a in range(areas):
-            for i in range(first, last):
-                biomass[i, a, 0] = start[i, a]
-        for t in range(years):
-            z, moment = covariate[min(t, covariate.size - 1)], min(t, exchange.shape[1] - 1)
-            for a in range(areas):
-                for i in range(first, last):
-                    now = available = biomass[i, a, t]
-                    if now > 0.0:
-                        r_now, K_now = r[i, a], K[i, a]
-                        if z != 0.0:
-                            r_now *= math.exp(r_effect[min(i, r_effect.size - 1)] * z)
-                            K_now *= math.exp(K_effect[min(i, K_effect.size - 1)] * z)
-                        available += now * growth(now / K_now, r_now, m[i], low_biomass)[0]
-                    if areas > 1:
-                        moving = exchange[min(i, exchange.shape[0] - 1), moment]
-                        for b in range(areas):
-                            available += moving * (routes[b, a] * biomass[i, b, t] - routes[a, b] * now)
-                    available = available if available > 0.0 else 0.0
-                    caught = min(catch[a, t] + harvest[min(i, harvest.shape[0] - 1), t] * now, available)
-                    escapement, deviation = available - caught, deviations[min(i, deviations.shape[0] - 1), t]
-                    taken[i, a, t] = caught
-                    biomass[i, a, t + 1] = escapement * math.exp(deviation) if deviation != 0.0 else escapement
-    return biomass, taken
+            now, available, caught = biomass[t, a], biomass[t + 1, a], taken[t, a]
+            if schaefer and z == 0.0:  # the commonest case, in which the compiler leaves out every exp and log
+                for i in range(draws):
+                    available[i] = _grown(now[i], r[a, i], K[a, i], 2.0, low_biomass)
+            else:
+                for i in range(draws):
+                    r_now, K_now = r[a, i], K[a, i]
+                    if z != 0.0:
+                        r_now *= exp(r_effect[min(i, r_effect.size - 1)] * z)
+                        K_now *= exp(K_effect[min(i, K_effect.size - 1)] * z)
+                    available[i] = _grown(now[i], r_now, K_now, m[i], low_biomass)
+            for b in range(areas if areas > 1 else 0):
+                for i in range(draws):
+                    moving = exchange[min(i, len(exchange) - 1), moment]
+                    available[i] += moving * (routes[b, a] * biomass[t, b, i] - routes[a, b] * now[i])
+            for i in range(draws):
+                caught[i] = harvest[i, t] if len(harvest) > 1 else harvest[0, t]
+            fixed = catch[a, t]
+            for i in range(draws):
+                held = available[i] if available[i] > 0.0 else 0.0
+                caught[i] = min(fixed + caught[i] * now[i], held)
+                available[i] = held - caught[i]
+            for i in range(draws if len(deviations) > 1 or deviations[0, t] != 0.0 else 0):
+                available[i] *= exp(deviations[min(i, len(deviations) - 1), t])
+
+
+@inlined
+def _grown(biomass: float, r: float, K: float, m: float, low_biomass: float) -> float:
+    surplus = biomass * growth(biomass / K, r, m, low_biomass)[0]
+    return biomass + surplus if biomass > 0.0 else biomass

@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from stockbook.arrays import Array
+from stockbook.models.elementary import logs
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,8 @@ class Observations:
 
     def _log_covered(self, biomass: Array, year: Array) -> Array:
         if biomass.shape[1] == 1:
-            return np.log(biomass[:, 0, year])
-        return np.log((biomass[:, :, year] * self.covers[self.index].T).sum(axis=1))
+            return logs(biomass[:, 0, year])
+        return logs((biomass[:, :, year] * self.covers[self.index].T).sum(axis=1))
 
     def variance(self, sigma: Array) -> Array:
         """known[j,t] + sigma[j]^2 for each observation, (n, N), from the log-scale sd `sigma` (n, J)."""
@@ -75,4 +76,4 @@ def log_likelihood(residuals: Array, variance: Array) -> Array:
 
     A residual is ln I - ln(q B). This is the density of ln I, so it has no term in sum(ln I).
     """
-    return -0.5 * (residuals**2 / variance + np.log(2 * np.pi * variance)).sum(axis=-1)
+    return -0.5 * (residuals**2 / variance + logs(variance) + np.log(2 * np.pi)).sum(axis=-1)

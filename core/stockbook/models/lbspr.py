@@ -12,8 +12,8 @@ from enum import Enum, auto
 import numpy as np
 
 from stockbook.arrays import Array
+from stockbook.kernels import loop
 from stockbook.models.life_history import bin_shares, ogive
-from stockbook.models.loops import loop
 
 
 class Variant(Enum):

@@ -28,7 +28,7 @@ import numpy as np
 from scipy.special import expit
 
 from stockbook.arrays import Array
-from stockbook.models.loops import loop
+from stockbook.kernels import loop
 
 # Positions in the fixed effects, from the end. DELTA is SL95 - SL50.
 SL50, DELTA, SIGMA_R, THETA, R0, Q = range(-6, 0)

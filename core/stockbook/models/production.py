@@ -13,21 +13,29 @@ from typing import NamedTuple
 import numpy as np
 
 from stockbook.arrays import Array
-from stockbook.kernels import kernel
+from stockbook.kernels import inlined, kernel
+from stockbook.models.elementary import exp, log
 
 FOX_WIDTH = 1e-6
 
 
-@kernel(inline="always")
+@inlined
 def growth(depletion: float, r: float, m: float, low_biomass: float) -> tuple[float, float]:
     """g / B at B/K = `depletion`, and the slope dg/dB. Below `low_biomass` g is cut in proportion."""
+    return growth_given_log(depletion, 0.0 if m == 2.0 else log(depletion), r, m, low_biomass)
+
+
+@inlined
+def growth_given_log(
+    depletion: float, log_depletion: float, r: float, m: float, low_biomass: float
+) -> tuple[float, float]:
     if m == 2.0:
         rate, slope = r * (1.0 - depletion), r * (1.0 - 2.0 * depletion)
     elif abs(m - 1.0) < FOX_WIDTH:
-        rate = -r * math.log(depletion)
+        rate = -r * log_depletion
         slope = rate - r
     else:
-        power = math.exp((m - 1.0) * math.log(depletion))
+        power = exp((m - 1.0) * log_depletion)
         rate = r * (1.0 - power) / (m - 1.0)
         slope = rate - r * power
     if depletion < low_biomass:

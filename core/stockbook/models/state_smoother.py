@@ -5,183 +5,272 @@ proportional to the number of years. Paths are drawn from it and weighted by the
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from stockbook.arrays import Array
-from stockbook.kernels import kernel
-from stockbook.models.production import growth
-from stockbook.models.state_space import (
-    INITIAL,
-    K_SCALE,
-    PULL,
-    PULL_NEXT,
-    PULL_NOW,
-    R_NOW,
-    SD,
-    SHARED_ROWS,
-    SOFT_LIMIT_PRECISION,
-    WEIGHT,
-    WEIGHT_BOTH,
-    WEIGHT_NEXT,
-    WEIGHT_NOW,
-    K,
-    M,
-    StateSpaceData,
-    fill_normal,
-    observe,
-    uniform,
+from stockbook.kernels import loop
+from stockbook.models import state_space as shared
+from stockbook.models.elementary import exp, log
+from stockbook.models.production import growth_given_log
+from stockbook.models.state_space import SOFT_LIMIT_PRECISION, StateSpaceData, fill_normal, observe, uniform
+
+# Each year waits on the one before, so this many draws take their steps side by side.
+LANES = 16
+SETTLED, MOST_STEPS = 0.05, 12  # the search for the mode ends with no move larger, or after so many steps
+_part = loop(no_cpython_wrapper=True)  # which only `_integrate` calls
+
+
+def _lanes(*names: str) -> np.dtype:
+    return np.dtype([(name, float, (LANES,)) for name in names], align=True)
+
+
+_YEAR = _lanes(
+    *("weight", "pull", "sd", "r", "K_scale", "log_K_scale"),
+    *("weight_now", "weight_both", "weight_next", "pull_now", "pull_next"),
+    *("mode", "move"),  # of x[t] so far, and its next move
+    *("centre", "variance"),  # of x[t], given the years up to t
+    *("ahead", "gain", "spread"),  # x[t] given x[t+1] has mean centre + gain (x[t+1] - ahead), and variance spread
+    *("z", "u"),  # standard normals for x and for eta
+    *("x", "P", "eta"),  # a path
+)
+_DRAW = _lanes(
+    *("K", "m", "log_initial", "constant"),
+    *("centre", "variance", "slope", "removed", "available"),  # of the year in hand
+    *("largest_move", "log_weight", "largest", "total"),
 )
 
-# Further rows of the scratch matrix. In year t: the mode so far; the filtered mean and variance of x[t]; the
-# predicted mean of x[t+1], its slope in x[t] and the variance of that step; the smoother's gain; the variance of
-# x[t] given x[t+1], which `integrate` turns into an sd; and standard normals for x and for eta.
-_X, _MEAN, _VARIANCE, _AHEAD, _SLOPE, _NOISE, _GAIN, _SPREAD, _Z, _U = range(SHARED_ROWS, SHARED_ROWS + 10)
+
+@_part
+def _load(data: StateSpaceData, p: Array, rows: Array, years: Array, draw: Any, i: int) -> None:
+    """Puts one draw's parameters `p`, and the `rows` that `observe` wrote for it, in lane i."""
+    draw.K[i], draw.m[i], draw.log_initial[i] = p[shared.K], p[shared.M], math.log(p[shared.INITIAL])
+    draw.largest[i], draw.total[i] = -math.inf, 0.0
+    for t in range(data.catch.size + 1):
+        now = years[t]
+        now.weight[i], now.pull[i], now.sd[i] = rows[shared.WEIGHT, t], rows[shared.PULL, t], rows[shared.SD, t]
+        now.r[i], now.K_scale[i] = rows[shared.R_NOW, t], rows[shared.K_SCALE, t]
+        now.log_K_scale[i] = 0.0 if now.K_scale[i] == 1.0 else math.log(now.K_scale[i])
+        now.weight_next[i] = rows[shared.WEIGHT_NEXT, t]
+        if now.weight_next[i] > 0.0:
+            now.weight_now[i], now.weight_both[i] = rows[shared.WEIGHT_NOW, t], rows[shared.WEIGHT_BOTH, t]
+            now.pull_now[i], now.pull_next[i] = rows[shared.PULL_NOW, t], rows[shared.PULL_NEXT, t]
 
 
-@kernel
-def _within_year(work: Array, t: int, mean: float, variance: float) -> tuple[float, float]:
-    """Takes in the observations within year t, and returns the new `mean` and `variance` of x[t+1].
+@_part
+def _produce(now: Any, draw: Any, catch: float, low_biomass: float) -> None:
+    """From x: P, what there is to catch after growth, its slope in P, and the reported catch over K."""
+    for i in range(LANES):
+        now.P[i], draw.removed[i] = exp(now.x[i]), catch / draw.K[i]
+    for i in range(LANES):
+        depletion, log_depletion = now.P[i] * now.K_scale[i], now.x[i] + now.log_K_scale[i]
+        rate, slope = growth_given_log(depletion, log_depletion, now.r[i], draw.m[i], low_biomass)
+        draw.available[i], draw.slope[i] = now.P[i] * (1.0 + rate), 1.0 + slope
+
+
+@_part
+def _within_year(now: Any, draw: Any, i: int) -> None:
+    """Takes in the observations within year t, which change the mean and variance of x[t+1].
 
     x[t] given x[t+1] is Normal(offset + gain x[t+1], spread). Multiplying by their density moves that line, and
     integrating x[t] out then leaves a weight and a pull on x[t+1].
     """
-    gain, spread, ahead = work[_GAIN, t], work[_SPREAD, t], work[_AHEAD, t]
-    now, both, pull_now = work[WEIGHT_NOW, t], work[WEIGHT_BOTH, t], work[PULL_NOW, t]
-    offset, shrink = work[_MEAN, t] - gain * ahead, 1.0 / (1.0 + spread * now)
-    work[_GAIN, t], work[_SPREAD, t] = shrink * (gain - spread * both), shrink * spread
-    work[_MEAN, t] = shrink * (offset + spread * pull_now) + work[_GAIN, t] * ahead
-    weight = work[WEIGHT_NEXT, t] + shrink * (2.0 * both * gain + now * gain**2 - spread * both**2)
-    pull = work[PULL_NEXT, t] + shrink * (pull_now * (gain - spread * both) - offset * (both + now * gain))
-    return (mean + variance * pull) / (1.0 + variance * weight), variance / (1.0 + variance * weight)
+    gain, spread, ahead, variance = now.gain[i], now.spread[i], now.ahead[i], draw.variance[i]
+    own, both, pull_now = now.weight_now[i], now.weight_both[i], now.pull_now[i]
+    offset, shrink = now.centre[i] - gain * ahead, 1.0 / (1.0 + spread * own)
+    now.gain[i], now.spread[i] = shrink * (gain - spread * both), shrink * spread
+    now.centre[i] = shrink * (offset + spread * pull_now) + now.gain[i] * ahead
+    weight = now.weight_next[i] + shrink * (2.0 * both * gain + own * gain**2 - spread * both**2)
+    pull = now.pull_next[i] + shrink * (pull_now * (gain - spread * both) - offset * (both + own * gain))
+    draw.centre[i] = (draw.centre[i] + variance * pull) / (1.0 + variance * weight)
+    draw.variance[i] = variance / (1.0 + variance * weight)
 
 
-@kernel
-def _smooth(data: StateSpaceData, p: Array, work: Array, first: bool) -> float:
-    """One Gauss-Newton step towards the states' mode; returns the largest move.
+@_part
+def _filter(data: StateSpaceData, years: Array, draw: Any, first: bool) -> None:
+    """A Kalman filter on the dynamics linearised at the mode so far, or the `first` time at its own estimate."""
+    lower, upper, catch_sd = data.log_lower, data.log_upper, data.catch_sd
+    for i in range(LANES):
+        draw.centre[i], draw.variance[i] = draw.log_initial[i], years[0].sd[i] ** 2
+    for t in range(data.catch.size):
+        now, later = years[t], years[t + 1]
+        for i in range(LANES):
+            mean, variance, weight, pull, mode = (
+                draw.centre[i],
+                draw.variance[i],
+                now.weight[i],
+                now.pull[i],
+                now.mode[i],
+            )
+            x = (mean + variance * pull) / (1.0 + variance * weight) if first else mode
+            limit = min(max(x, lower), upper)
+            penalty = SOFT_LIMIT_PRECISION if limit != x else 0.0
+            shrink = 1.0 / (1.0 + variance * (weight + penalty))
+            now.centre[i], now.variance[i] = (mean + variance * (pull + penalty * limit)) * shrink, variance * shrink
+            now.x[i] = now.mode[i] = min(max(now.centre[i], -7.0), 1.5) if first else x
+        _produce(now, draw, data.catch[t], data.low_biomass)
+        for i in range(LANES):
+            removed = draw.removed[i]
+            escapement = draw.available[i] - removed
+            # Where little or nothing is left, the logarithm is continued as a straight line.
+            anchor = max(escapement, 0.1 * max(now.P[i], removed))
+            inverse = 1.0 / anchor
+            slope, noise = now.P[i] * draw.slope[i] * inverse, later.sd[i] ** 2 + (catch_sd * removed * inverse) ** 2
+            mean = log(anchor) + (escapement - anchor) * inverse + slope * (now.centre[i] - now.x[i])
+            variance = slope**2 * now.variance[i] + noise
+            share = now.variance[i] / variance
+            now.ahead[i], now.gain[i], now.spread[i] = mean, slope * share, noise * share
+            draw.centre[i], draw.variance[i] = mean, variance
+        for i in range(LANES):
+            if now.weight_next[i] > 0.0:
+                _within_year(now, draw, i)
+    last = years[data.catch.size - 1]
+    for i in range(LANES):
+        last.gain[i], last.spread[i] = 0.0, last.variance[i]
 
-    A Kalman filter runs forwards on the dynamics linearised at the mode so far, and a smoother runs back.
+
+@_part
+def _smooth(count: int, years: Array, draw: Any, first: bool) -> bool:
+    """Runs back over the filter's years, which ends a Gauss-Newton step towards the mode. True if all have settled.
+
+    A draw that has settled keeps its mode, so that its result does not depend on the draws beside it.
     """
-    years = data.catch.size
-    mean, variance = math.log(p[INITIAL]), work[SD, 0] ** 2
-    for t in range(years):
-        weight, pull = work[WEIGHT, t], work[PULL, t]
-        x = (mean + variance * pull) / (1.0 + variance * weight) if first else work[_X, t]
-        limit = min(max(x, data.log_lower), data.log_upper)
-        if limit != x:
-            weight, pull = weight + SOFT_LIMIT_PRECISION, pull + SOFT_LIMIT_PRECISION * limit
-        shrink = 1.0 / (1.0 + variance * weight)
-        mean, variance = (mean + variance * pull) * shrink, variance * shrink
-        removed = data.catch[t] / p[K]
-        if first:
-            x = min(max(mean, -7.0), 1.5)
-            work[_X, t] = x
-        P = math.exp(x)
-        rate, slope = growth(P * work[K_SCALE, t], work[R_NOW, t], p[M], data.low_biomass)
-        escapement = P * (1.0 + rate) - removed
-        # Where little or nothing is left, the logarithm is continued as a straight line.
-        anchor = max(escapement, 0.1 * max(P, removed))
-        work[_SLOPE, t] = P * (1.0 + slope) / anchor
-        work[_NOISE, t] = work[SD, t + 1] ** 2 + (data.catch_sd * removed / anchor) ** 2
-        work[_MEAN, t], work[_VARIANCE, t] = mean, variance
-        mean = math.log(anchor) + (escapement - anchor) / anchor + work[_SLOPE, t] * (mean - x)
-        variance = work[_SLOPE, t] ** 2 * variance + work[_NOISE, t]
-        work[_AHEAD, t] = mean
-        work[_GAIN, t] = work[_SLOPE, t] * work[_VARIANCE, t] / variance
-        work[_SPREAD, t] = work[_VARIANCE, t] * work[_NOISE, t] / variance
-        if work[WEIGHT_NEXT, t] > 0.0:
-            mean, variance = _within_year(work, t, mean, variance)
-    work[_GAIN, years - 1], work[_SPREAD, years - 1] = 0.0, work[_VARIANCE, years - 1]
-    largest, x = 0.0, 0.0
-    for t in range(years - 1, -1, -1):
-        x = work[_MEAN, t] + work[_GAIN, t] * (x - work[_AHEAD, t])
-        move = x - work[_X, t]
-        largest = max(largest, abs(move))
-        work[_X, t] = min(max(work[_X, t] + min(max(move, -0.5), 0.5), -9.0), 2.0)
-    return largest
+    for i in range(LANES):
+        draw.centre[i], draw.largest_move[i] = 0.0, math.inf if first else 0.0
+    for t in range(count - 1, -1, -1):
+        now = years[t]
+        for i in range(LANES):
+            draw.centre[i] = now.centre[i] + now.gain[i] * (draw.centre[i] - now.ahead[i])
+            now.move[i] = draw.centre[i] - now.mode[i]
+            draw.largest_move[i] = max(draw.largest_move[i], abs(now.move[i]))
+    settled = True
+    for i in range(LANES):
+        settled &= not draw.largest_move[i] >= SETTLED
+    for t in range(0 if settled else count):
+        now = years[t]
+        for i in range(LANES):
+            mode = now.mode[i]
+            moved = min(max(mode + min(max(now.move[i], -0.5), 0.5), -9.0), 2.0)
+            now.mode[i] = moved if draw.largest_move[i] >= SETTLED else mode
+    return settled
 
 
-@kernel
-def _weigh(data: StateSpaceData, p: Array, work: Array, sign: float, path: Array) -> float:
-    """Draws one path backwards into `path` (P, then eta), and returns the part of its log weight that varies."""
-    years = data.catch.size
-    total, x_next = 0.0, 0.0
-    for t in range(years - 1, -1, -1):
-        z = sign * work[_Z, t]
-        x = work[_MEAN, t] + work[_GAIN, t] * (x_next - work[_AHEAD, t]) + work[_SPREAD, t] * z
-        beyond = x - min(max(x, data.log_lower), data.log_upper)
-        total += x * (work[PULL, t] - 0.5 * work[WEIGHT, t] * x) + 0.5 * (z * z - SOFT_LIMIT_PRECISION * beyond**2)
-        if work[WEIGHT_NEXT, t] > 0.0:
-            total += x * (work[PULL_NOW, t] - 0.5 * work[WEIGHT_NOW, t] * x - work[WEIGHT_BOTH, t] * x_next)
-            total += x_next * (work[PULL_NEXT, t] - 0.5 * work[WEIGHT_NEXT, t] * x_next)
-        P, removed, sd, eta = math.exp(x), data.catch[t] / p[K], work[SD, t + 1], 0.0
-        available = P * (1.0 + growth(P * work[K_SCALE, t], work[R_NOW, t], p[M], data.low_biomass)[0])
-        if data.catch_sd > 0.0:
-            u = sign * work[_U, t]
-            eta = data.catch_sd * u
-            if t < years - 1 and available > 1.1 * removed:
-                # Given both states, eta is nearly normal; draw it from that and correct the weight.
-                lever = data.catch_sd * removed / (available - removed)
-                spread = sd * sd + lever * lever
-                scaled = -lever * (x_next - math.log(available - removed)) / spread + u * sd / math.sqrt(spread)
-                eta = data.catch_sd * scaled
-                total += 0.5 * (u * u - scaled * scaled + math.log(sd * sd / spread))
-            removed *= math.exp(eta)
-        if not available > removed:
-            return -math.inf
-        if t < years - 1:
-            total -= 0.5 * ((x_next - math.log(available - removed)) / sd) ** 2
-        else:
-            path[0, years] = available - removed
-        path[0, t], path[1, t], x_next = P, eta, x
-    return total - 0.5 * ((x_next - math.log(p[INITIAL])) / work[SD, 0]) ** 2
+@_part
+def _weigh(data: StateSpaceData, years: Array, draw: Any, sign: float) -> None:
+    """Draws one path backwards, and finds its log weight but for the constant."""
+    count, lower, upper, catch_sd = data.catch.size, data.log_lower, data.log_upper, data.catch_sd
+    for i in range(LANES):
+        draw.log_weight[i] = years[count].x[i] = 0.0
+    for t in range(count - 1, -1, -1):
+        now, later, inner = years[t], years[t + 1], t < count - 1
+        for i in range(LANES):
+            z, sd = sign * now.z[i], math.sqrt(now.spread[i])
+            x = now.x[i] = now.centre[i] + now.gain[i] * (later.x[i] - now.ahead[i]) + sd * z
+            beyond = x - min(max(x, lower), upper)
+            seen = x * (now.pull[i] - 0.5 * now.weight[i] * x) - 0.5 * SOFT_LIMIT_PRECISION * beyond**2
+            draw.log_weight[i] += seen + 0.5 * z * z
+        for i in range(LANES):
+            if now.weight_next[i] > 0.0:
+                x, x_next = now.x[i], later.x[i]
+                draw.log_weight[i] += x * (now.pull_now[i] - 0.5 * now.weight_now[i] * x - now.weight_both[i] * x_next)
+                draw.log_weight[i] += x_next * (now.pull_next[i] - 0.5 * now.weight_next[i] * x_next)
+        _produce(now, draw, data.catch[t], data.low_biomass)
+        for i in range(LANES if catch_sd > 0.0 else 0):
+            u, sd, removed, available = sign * now.u[i], later.sd[i], draw.removed[i], draw.available[i]
+            # Given both states, eta is nearly normal; draw it from that and correct the weight.
+            lever = catch_sd * removed / (available - removed)
+            share = 1.0 / (sd * sd + lever * lever)
+            scaled = -lever * (later.x[i] - log(available - removed)) * share + u * sd * math.sqrt(share)
+            correction, guided = 0.5 * (u * u - scaled**2 + log(sd * sd * share)), inner & (available > 1.1 * removed)
+            draw.log_weight[i] += correction if guided else 0.0
+            now.eta[i] = catch_sd * (scaled if guided else u)
+            draw.removed[i] = removed * exp(now.eta[i])
+        for i in range(LANES):
+            escapement = draw.available[i] - draw.removed[i]
+            step = -0.5 * ((later.x[i] - log(escapement)) / later.sd[i]) ** 2
+            draw.log_weight[i] += (step if inner else 0.0) if escapement > 0.0 else -math.inf
+        for i in range(0 if inner else LANES):
+            later.P[i] = (draw.available[i] - draw.removed[i]) * math.exp(later.sd[i] * later.z[i] * sign)
+    for i in range(LANES):
+        draw.log_weight[i] -= 0.5 * ((years[0].x[i] - draw.log_initial[i]) / years[0].sd[i]) ** 2
 
 
-@kernel
+@_part
+def _log_spread(count: int, years: Array, i: int) -> float:
+    """sum_t ln(the proposal's sd / the process sd). One logarithm of a product costs less than a sum of logarithms."""
+    total, product = 0.0, 1.0
+    for t in range(count):
+        product *= years[t].spread[i] / years[t].sd[i] ** 2
+        if product < 1e-100:
+            total, product = total + math.log(product), 1.0
+    return 0.5 * (total + math.log(product))
+
+
+@_part
+def _draw_normals(data: StateSpaceData, state: np.uint64, rows: Array, years: Array, i: int) -> np.uint64:
+    count = data.catch.size
+    state = fill_normal(state, rows, 0, count + 1)
+    if data.catch_sd > 0.0:
+        state = fill_normal(state, rows, 1, count)
+    for t in range(count + 1):
+        years[t].z[i], years[t].u[i] = rows[0, t], rows[1, t]
+    return state
+
+
+@loop
+def _integrate(
+    data: StateSpaceData,
+    parameters: Array,
+    log_q: Array,
+    sigma: Array,
+    states: Array,
+    pairs: int,
+    scratch: tuple[Array, Array, Array],
+    result: Array,
+    paths: Array,
+) -> None:
+    rows, years, draw, count = scratch[0], scratch[1], scratch[2][0], data.catch.size
+    for first in range(0, len(result), LANES):
+        used = min(LANES, len(result) - first)  # the other lanes repeat the work of an earlier block
+        for i in range(used):
+            draw.constant[i] = observe(data, parameters[first + i], log_q[first + i], sigma[first + i], rows)
+            _load(data, parameters[first + i], rows, years, draw, i)
+            states[first + i] = uniform(states[first + i])[0]
+        for step in range(MOST_STEPS):
+            _filter(data, years, draw, step == 0)
+            if _smooth(count, years, draw, step == 0):
+                break
+        for k in range(2 * pairs):
+            for i in range(0 if k % 2 else used):
+                states[first + i] = _draw_normals(data, states[first + i], rows, years, i)
+            _weigh(data, years, draw, -1.0 if k % 2 else 1.0)
+            for i in range(used):
+                states[first + i], pick = uniform(states[first + i])
+                if draw.log_weight[i] > draw.largest[i]:
+                    draw.total[i] *= math.exp(draw.largest[i] - draw.log_weight[i])
+                    draw.largest[i] = draw.log_weight[i]
+                weight = math.exp(draw.log_weight[i] - draw.largest[i]) if draw.log_weight[i] > -math.inf else 0.0
+                draw.total[i] += weight
+                for t in range(count + 1 if len(paths) and pick * draw.total[i] < weight else 0):
+                    paths[first + i, 0, t], paths[first + i, 1, t] = years[t].P[i], years[t].eta[i]
+        for i in range(used):
+            mean = draw.largest[i] + math.log(draw.total[i] / (2 * pairs))
+            result[first + i] = draw.constant[i] + _log_spread(count, years, i) + mean if draw.total[i] else -math.inf
+
+
 def integrate(
     data: StateSpaceData, parameters: Array, log_q: Array, sigma: Array, seeds: Array, pairs: int, keep: bool
 ) -> tuple[Array, Array]:
     """The log likelihood (n,) of each row of `parameters`, from `pairs` antithetic pairs of paths, and the paths.
 
         L = mean_k p(I, x_k, eta_k) / proposal(x_k, eta_k)
-        proposal: x[t] ~ Normal(mean[t] + gain[t] (x[t+1] - ahead[t]), spread[t]^2), from the last year back
+        proposal: x[t] ~ Normal(centre[t] + gain[t] (x[t+1] - ahead[t]), spread[t]), from the last year back
 
     The path that is kept is picked in proportion to its weight. The arguments are described in `state_space`.
     """
-    draws, years = len(parameters), data.catch.size
-    result, paths = np.empty(draws), np.zeros((draws if keep else 0, 2, years + 1))
-    work, path = np.zeros((SHARED_ROWS + 10, years + 3)), np.zeros((2, years + 1))
-    for i in range(draws):
-        p = parameters[i]
-        constant = observe(data, p, log_q[i], sigma[i], work)
-        for step in range(12):
-            if _smooth(data, p, work, step == 0) < 0.05:
-                break
-        product = 1.0
-        for t in range(years):
-            work[_SPREAD, t] = math.sqrt(work[_SPREAD, t])
-            product *= work[_SPREAD, t] / work[SD, t]
-            if product < 1e-100:
-                constant, product = constant + math.log(product), 1.0
-        state, _ = uniform(np.uint64(seeds[i]))
-        largest, total = -math.inf, 0.0
-        for k in range(2 * pairs):
-            if k % 2 == 0:
-                state = fill_normal(state, work, _Z, years + 1)
-                if data.catch_sd > 0.0:
-                    state = fill_normal(state, work, _U, years)
-            sign = 1.0 if k % 2 == 0 else -1.0
-            log_weight = _weigh(data, p, work, sign, path)
-            state, pick = uniform(state)
-            if not log_weight > -math.inf:
-                continue
-            if log_weight > largest:
-                total, largest = total * math.exp(largest - log_weight), log_weight
-            weight = math.exp(log_weight - largest)
-            total += weight
-            if keep and pick * total < weight:
-                path[0, years] *= math.exp(work[SD, years] * work[_Z, years] * sign)
-                for t in range(years + 1):
-                    paths[i, 0, t], paths[i, 1, t] = path[0, t], path[1, t]
-        result[i] = constant + math.log(product) + largest + math.log(total / (2 * pairs)) if total else -math.inf
+    draws, count = len(parameters), data.catch.size
+    result, paths = np.empty(draws), np.zeros((draws if keep else 0, 2, count + 1))
+    scratch = np.zeros((shared.SHARED_ROWS, count + 3)), np.zeros(count + 1, _YEAR), np.zeros(1, _DRAW)
+    _integrate(data, parameters, log_q, sigma, seeds.astype(np.uint64), pairs, scratch, result, paths)
     return result, paths

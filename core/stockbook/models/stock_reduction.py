@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import lambertw
 
 from stockbook.arrays import Array
-from stockbook.models.loops import loop
+from stockbook.kernels import loop
 
 DEPLETION_TOLERANCE = 0.01
 
