@@ -1,6 +1,6 @@
 """The closed loop: its speed and memory, its cheap refit beside full ones, and what it says of the shipped squid.
 
-python benchmarks/closed_loop.py [speed] [refits] [squid]
+python benchmarks/closed_loop.py [speed] [refits] [squid] [seeds]
 """
 
 import sys
@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import stockbook
-from helpers import simulate, write_stock
+from helpers import one, shipped, simulate, write_stock
 from stockbook.advice.limit import belief_of
 from stockbook.advice.loop import estimator, study
 from stockbook.advice.loop.settings import LoopSettings
@@ -102,6 +102,14 @@ def squid():
     print_table(rows)
 
 
+def seeds():
+    """How far chance alone moves a limit that is tuned."""
+    with tempfile.TemporaryDirectory() as folder:
+        results = [stockbook.run(shipped("illex", folder, seed=seed)) for seed in range(1, 7)]
+    limits = [one(result, "advice", "state-space", advice="catch_limit") for result in results]
+    print_table([{"seed": n} | dict(limit[["multiplier", "value"]]) for n, limit in enumerate(limits, 1)])
+
+
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("speed", "refits", "squid"):
-        {"speed": speed, "refits": refits, "squid": squid}[part]()
+    for part in sys.argv[1:] or ("speed", "refits", "squid", "seeds"):
+        {"speed": speed, "refits": refits, "squid": squid, "seeds": seeds}[part]()

@@ -320,6 +320,12 @@ def test_the_reference_set_is_weighted_and_leaves_out_other_data(tmp_path):
         run(tmp_path, scenarios=scenarios, loop={"reference_set": {"short": 1}})
 
 
+def test_a_headline_that_differs_only_in_its_year_of_advice_is_tested(tmp_path):
+    result = run(tmp_path, scenarios={"later": {"advice": {"interim": "last-catch"}}}, headline="later")
+    assert list(result.tables["operating_models"]["model"]) == ["later"]
+    assert len(rows(result, "procedures", "later", procedure="advised"))
+
+
 def test_a_function_is_a_procedure(tmp_path):
     last = simulate()["catch"].iloc[-1]
     result = run(tmp_path, procedures={"mine": lambda data: data.catch[29]}, loop={"procedures": {}})

@@ -26,8 +26,10 @@ def reference_set(assessment: Assessment, settings: LoopSettings, out: Output) -
     if headline.stock and not headline.observing:  # given values, which no data would ever correct
         return {}
     if settings.reference_set is None:
-        distinct = [key for key in usable if key == BASE or not assessment.scenarios[key].same_fit_as_base]
-        return {usable[key]: 1.0 for key in distinct if _same_data(out.bases[usable[key]], headline)}
+        alike = [key for key in usable if _same_data(out.bases[usable[key]], headline)]
+        # The base's fit counts once. If its advice is for another year than the headline's, a copy stands for it.
+        copies = [key for key in alike if key == BASE or assessment.scenarios[key].same_fit_as_base]
+        return {usable[key]: 1.0 for key in alike if key not in copies[1:]}
     for key in settings.reference_set:
         problem = ""
         if key not in assessment.scenarios:

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stockbook.arrays import Array
+from stockbook.assessments.calendar import read_calendar
 from stockbook.assessments.metapopulation.settings import MetapopulationSettings
 from stockbook.assessments.population.data import Fishery
 from stockbook.assessments.population.preparation import (
     Prepared,
     PriorSet,
     base_model,
-    calendar_of,
     finish,
     single_population,
 )
@@ -59,7 +59,7 @@ def prepare(settings: MetapopulationSettings, files: DataFiles) -> Connected:
         areas = [replace(whole, name=name, share=(area.share or 0) / total) for name, area in settings.areas.items()]
         catches = [replace(pooled, values=pooled.values * area.share, area=area.name) for area in areas]
     routes = _routes(settings)
-    calendar = calendar_of(settings, read, files)
+    calendar = read_calendar(settings.advice, read.data(), files)
     model = base_model(settings, replace(read, catches=catches), calendar, priors, tuple(areas))
     model = replace(model, routes=routes, schedule=_schedule(settings, read.years))
     fastest = 1 / max(routes.sum(axis=1).max(), 1e-9)

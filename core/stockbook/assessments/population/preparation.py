@@ -112,12 +112,9 @@ class PriorSet:
         return Parameters(self.priors, frozenset({"effect"}))
 
 
-def calendar_of(settings: PopulationSettings, fishery: Fishery, files: DataFiles) -> Calendar:
-    return read_calendar(settings.advice, fishery.data(), files)
-
-
 def single_population(settings: PopulationSettings, fishery: Fishery, files: DataFiles) -> Prepared:
-    priors, given, calendar = PriorSet(files.format), settings.priors, calendar_of(settings, fishery, files)
+    priors, given = PriorSet(files.format), settings.priors
+    calendar = read_calendar(settings.advice, fishery.data(), files)
     largest = float(fishery.catches[0].values.max())
     area = priors.add_area(given.r, given.K, settings.initial_biomass, given.initial_depletion, largest)
     model = base_model(settings, fishery, calendar, priors, (area,))
@@ -211,12 +208,11 @@ def finish(
         raise SettingError(
             "priors", "r, K and the rest are fixed, so there is nothing to fit. Set 'fit: {method: none}'."
         )
-    if settings.fit.method == "maximum-likelihood":
-        # Only a prior's limits matter to this fit, so those are what must bear the catches.
-        unbounded = {name for name, prior in model.parameters.free.items() if prior.spec.upper is None}
-        if {area.K for area in model.areas} & unbounded and all(area.initial_is_relative for area in model.areas):
-            return Prepared(fishery, model, frozenset(priors.defaulted), priors.keys, calendar, priors.format)
-    _check_scale(model, fishery, priors, fitted=settings.fit.method == "bayesian")
+    # Only a prior's limits matter to a likelihood fit, so those are what must bear the catches.
+    unbounded = {name for name, prior in model.parameters.free.items() if prior.spec.upper is None}
+    any_scale = {area.K for area in model.areas} & unbounded and all(area.initial_is_relative for area in model.areas)
+    if not (settings.fit.method == "maximum-likelihood" and any_scale):
+        _check_scale(model, fishery, priors, fitted=settings.fit.method == "bayesian")
     return Prepared(fishery, model, frozenset(priors.defaulted), priors.keys, calendar, priors.format)
 
 
