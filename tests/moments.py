@@ -22,10 +22,10 @@ CHANGES = {
 
 
 def listing(project):
-    """Leaves out the scratch folder, which every build empties before it starts."""
+    """Leaves out the scratch folder, which every build empties, and Sphinx's work, which its record stands for."""
     found = []
     for folder, inner, files in os.walk(project):
-        inner[:] = [name for name in inner if name != ".work"]
+        inner[:] = [name for name in inner if name != ".work" and Path(folder).name != "site"]
         found += [(folder, name, (stat := Path(folder, name).stat()).st_ino, stat.st_size) for name in files]
     return sorted(found)
 
@@ -38,7 +38,9 @@ def watch(project, copies):
             return
         busy.append(event)
         if (state := listing(project)) != states[-1]:
-            shutil.copytree(project, copies / f"{len(states):03}", ignore=shutil.ignore_patterns(".work"))
+            shutil.copytree(
+                project, copies / f"{len(states):03}", ignore=shutil.ignore_patterns(".work", "doctrees", "source")
+            )
             states.append(state)
         busy.clear()
 

@@ -172,7 +172,7 @@ def test_the_front_page_says_when_data_are_years_old(year, advice_year, old):
         "advice": "a",
         "verdict": "v",
     }
-    found = book.overview(book.Facts(2026, [row], [], [], [], {}, set(), []))
+    found = book.overview(book.Facts(2026, [row], [], [], [], {}, []))
     boxes = [" ".join(words(block)) for block in found if isinstance(block, Box)]
     assert len(boxes) == old
     assert all(f"The data end in {year}, {2026 - year} years before this season" in text for text in boxes)
@@ -221,10 +221,10 @@ USES = [
 
 
 @pytest.mark.parametrize("used", USES)
-def test_the_methods_page_holds_only_what_is_used_and_no_reference_to_the_rest(tmp_path, used):
-    page = Page("methods", tmp_path, tmp_path, [])
-    stage_prose(page, ROOT / "book" / "methods.md", book.Facts(2026, [], [], [], [], {}, set(used.split()), []))
-    text = (tmp_path / "methods.md").read_text(encoding="utf-8")
+def test_the_methods_page_holds_only_what_is_used_and_no_reference_to_the_rest(used):
+    page = Page("methods", [])
+    stage_prose(page, ROOT / "book" / "methods.md", {}, used.split())
+    text = page.source["methods.md"].decode()
     assert set(re.findall(r"\{eq\}`(.*?)`", text)) <= set(re.findall(r":label: (.*)", text))
     expected = {"dcac": {"maccall2009"}, "lime": {"rudd2018"}, "surplus-production": {"winker2018"}, "cpue": set()}
     cited = set(re.findall(r"\{cite:.\}`(.*?)`", text))

@@ -146,8 +146,8 @@ def test_an_amount_is_the_same_number_in_each_language_and_across_a_season(value
     for language in (ENGLISH, ZH, GERMAN):
         with speaking(language):
             labels[language] = say("advice.limit_label", limit=amount(value, unit, limit=limit), year=2027)
-    digits, multiple = re.search(r"超过([\d,.]+)([万亿]?)吨", labels[ZH]).groups()
-    tonnes = Decimal(digits.replace(",", "")) * {"": 1, "万": 10**4, "亿": 10**8}[multiple]
+    digits, multiple = re.search(r"超过([\d,.]+)(万?亿?)吨", labels[ZH]).groups()
+    tonnes = Decimal(digits.replace(",", "")) * {"": 1, "万": 10**4, "亿": 10**8, "万亿": 10**12}[multiple]
     assert tonnes == Decimal(english.removesuffix(" t").replace(",", ""))
     for now, label in labels.items():
         with speaking(now):

@@ -21,6 +21,7 @@ from stockbook.publish.outputs.paper import columns
 from stockbook.publish.outputs.paper.formulas import mathml
 from stockbook.publish.outputs.paper.pieces import FULL_WIDTH, Cell, Paragraph, Text, UnprintableError, plain
 from stockbook.publish.project import Project
+from stockbook.publish.running.gathering import gather
 from stockbook.publish.running.notebooks import read_notebook
 
 # Each passage, in which the line of the fault ends in "!", and what the message must say.
@@ -57,7 +58,7 @@ def test_each_fault_is_named_at_its_line(tmp_path):
     (tmp_path / "book" / "methods.md").write_text(text.replace(" !", ""), encoding="utf-8")
     project = Project(tmp_path)
     with pytest.raises(InputError) as raised:
-        assemble(project, tmp_path / "work", arrange(project, []), [], [], {}, ["pdf"])
+        assemble(project, tmp_path / "work", arrange(project, []), gather(project, [], [], {}), ["pdf"])
     lines = [number for number, line in enumerate(text.split("\n"), start=1) if line.endswith(" !")]
     for line, words in zip(lines, FAULTS.values(), strict=True):
         found = [fault for fault in raised.value.faults if words in fault]
@@ -72,10 +73,10 @@ def test_a_chapter_s_staged_lines_lead_back_to_its_own(tmp_path, suffix):
     (path := tmp_path / "cod.md").write_text(text)
     if suffix == ".ipynb":
         nbformat.write(read_notebook(path), path := path.with_suffix(suffix))
-    page, read = Page("cod", tmp_path / "source", tmp_path / "site", []), read_notebook(path)
+    page, read = Page("cod", []), read_notebook(path)
     stage_chapter(page, "Cod", with_outputs(read, read), {})
-    warning = f"{page.source}/cod.ipynb:20004: WARNING: undefined label: 'typo'"
-    [fault] = origins.faults(warning, page.source, "book", {"cod": page.passages})
+    warning = f"{tmp_path}/cod.ipynb:20004: WARNING: undefined label: 'typo'"
+    [fault] = origins.faults(warning, tmp_path, "book", {"cod": page.passages})
     place = f"line {text.count(chr(10))}" if suffix == ".md" else "cell 4, line 4"
     assert f"cod{suffix}, {place}: undefined label" in fault
 

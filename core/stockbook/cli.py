@@ -19,6 +19,7 @@ from stockbook.publish.project.folder import Project
 
 log = logging.getLogger("stockbook")
 LONGEST_WINDOWS_FOLDER = 247
+_DEBUG = "$env:STOCKBOOK_DEBUG=1" if sys.platform == "win32" else "export STOCKBOOK_DEBUG=1"
 _PRODUCTS = (
     ("html", "Site", "html/index.html"),
     ("pdf", "PDF", "book.pdf"),
@@ -115,6 +116,10 @@ def _serve(options: argparse.Namespace) -> None:
     serve(Project.at(options.dir), options.port)
 
 
+def _path(typed: str) -> Path:
+    return Path(typed.removesuffix('"'))  # PowerShell 5.1 hands over 'my data\' as my data"
+
+
 def parser() -> argparse.ArgumentParser:
     about = "Turns parameter files and catch data into a stock-assessment book."
     top = argparse.ArgumentParser(prog="stockbook", description=about, allow_abbrev=False)
@@ -139,21 +144,23 @@ def parser() -> argparse.ArgumentParser:
         sub[name].set_defaults(action=action)
     for name in ("build", "close-season", "serve"):
         sub[name].add_argument(
-            "dir", metavar="DIR", type=Path, nargs="?", default=Path(), help="the project (default: here)"
+            "dir", metavar="DIR", type=_path, nargs="?", default=Path(), help="the project (default: here)"
         )
     sub["build"].add_argument("--scheduler", metavar="ADDRESS", help="run the assessments on this Dask scheduler")
     sub["build"].add_argument(
         "--only", action="append", choices=list(stamp.OUTPUTS), help="write only this output; may be repeated"
     )
-    sub["run"].add_argument("file", metavar="FILE", type=Path, help="a parameter file")
+    sub["run"].add_argument("file", metavar="FILE", type=_path, help="a parameter file")
     sub["run"].add_argument("--csv", metavar="TABLE", help="print only this table, such as estimates")
-    sub["check"].add_argument("path", metavar="DIR or FILE", type=Path, nargs="?", default=Path(), help="default: here")
-    sub["init"].add_argument("dir", metavar="DIR", type=Path, help="a new or empty folder")
+    sub["check"].add_argument(
+        "path", metavar="DIR or FILE", type=_path, nargs="?", default=Path(), help="default: here"
+    )
+    sub["init"].add_argument("dir", metavar="DIR", type=_path, help="a new or empty folder")
     sub["init"].add_argument("--empty", action="store_true", help="leave out the shipped assessments")
     sub["init"].add_argument("--language", metavar="CODE", default="en", help="en (the default), or zh for Chinese")
     sub["new"].add_argument("id", metavar="ID", help="a short name, used for the files")
     sub["new"].add_argument("--model", metavar="KIND", required=True, help=", ".join(KINDS))
-    sub["import"].add_argument("paths", metavar="PATH", type=Path, nargs="+", help="data files, or folders of them")
+    sub["import"].add_argument("paths", metavar="PATH", type=_path, nargs="+", help="data files, or folders of them")
     sub["serve"].add_argument("--port", type=int, default=8000, help="default: 8000; 0 picks a free one")
     return top
 
@@ -190,7 +197,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     except Exception as error:
         log.debug("The traceback:", exc_info=True)
-        unexpected = f"stockbook failed ({type(error).__name__}: {error}). Set STOCKBOOK_DEBUG=1 to see where."
+        unexpected = f"stockbook failed ({type(error).__name__}: {error}). To see where, first run: {_DEBUG}"
         _fail(error if isinstance(error, BuildError) else unexpected)
         return 1
     return 0

@@ -54,7 +54,7 @@ def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask. Install stockbook with its extra: pip install '.[dask]'") from None
+        raise InputError('--scheduler needs Dask. Install stockbook with its extra: pip install ".[dask]"') from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -2,11 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from stockbook.arrays import Array
 from stockbook.records import Term
+
+if TYPE_CHECKING:  # a build that computes nothing does not wait for NumPy
+    from stockbook.arrays import Array
+
+
+def _no_years() -> "Array":
+    import numpy as np
+
+    return np.zeros(0, int)
 
 
 @dataclass
@@ -18,11 +25,11 @@ class Reading:
     checksum: str  # of the values that were taken, so other rows and columns of the file play no part
     where: dict[str, list[str]] = field(default_factory=dict)
     unit: str = ""
-    years: Array = field(default_factory=lambda: np.zeros(0, int))  # those that have a value
+    years: "Array" = field(default_factory=_no_years)  # those that have a value
     limits: tuple[float, float] | None = None  # the least and the greatest value
     count: int = 0  # of values, fish or rows
     labels: dict[int, str] = field(default_factory=dict)  # the user's own, such as 2008/09, if any year is split
-    fleets: dict[str, Array] = field(default_factory=dict)  # each one's catch in `years`
+    fleets: dict[str, "Array"] = field(default_factory=dict)  # each one's catch in `years`
     notes: list[Term] = field(default_factory=list)  # what was left out or assumed
     across: bool = False  # whether the years run across, so that `columns` are labels of rows
 

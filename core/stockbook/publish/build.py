@@ -1,18 +1,21 @@
 """`stockbook build` and `stockbook check` for a whole project."""
 
 import logging
-import os
 import shutil
 from collections.abc import Collection
 from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from stockbook.errors import BuildError, Faults, InputError
 from stockbook.inputs.files import shown
-from stockbook.inputs.fingerprint import digest
 from stockbook.publish.project import stamp
 from stockbook.publish.project.disk import exclusive, recover, replace_together
 from stockbook.publish.project.folder import Project
+
+if TYPE_CHECKING:
+    from stockbook.publish.document.contents import Contents
+    from stockbook.publish.running.computed import Computed
 
 log = logging.getLogger("stockbook")
 
@@ -31,7 +34,7 @@ def check(project: Project) -> int:
         for season in closed_seasons(project):
             season.verify()
     with faults.collect():
-        arrange(project, [path.stem for path in project.parameter_files()])
+        arrange(project, project.ids())
     with faults.collect():
         _check_template(project)
     with faults.collect():
@@ -82,61 +85,83 @@ def build(project: Project, scheduler: str | None = None, outputs: Collection[st
 
 
 def _build(project: Project, work: Path, scheduler: str | None, outputs: Collection[str]) -> None:
-    # Imported here, because an unchanged rebuild must not pay for the science stack.
+    # Imported here, because an unchanged rebuild must not pay for any library.
     from stockbook.publish.document.contents import arrange
-    from stockbook.publish.project.season import closed_seasons, passed_unclosed
-    from stockbook.publish.running.chapters import read_chapters
-    from stockbook.publish.running.refreshing import refresh
+    from stockbook.publish.running.computed import keep, kept
 
     sources, still = project.snapshot(), stamp.current(project) & stamp.OUTPUTS.keys()
-    ids = [path.stem for path in project.parameter_files()]
-    seasons = closed_seasons(project) if project.config else []
-    history = [row for season in seasons for row in season.history()]
-    arrange(project, ids)
     _check_template(project)
-    log.info("Checking the parameter files and data")
-    chapters, failures = read_chapters(project)
-    if failures and chapters:
-        log.info("Bad input in %s. The rest go on; the faults are listed at the end.", ", ".join(failures))
-    failures |= refresh(chapters, project.assets(), seasons[-1] if seasons else None, history, scheduler)
-    causes = {name: str(error) for name, error in failures.items()}
-    finished = [chapter for chapter in chapters if chapter.id not in failures]
-    if finished or not failures:
-        from stockbook.publish.document.assembly import assemble
-
-        log.info("Typesetting the book")
-        assemble(project, work, arrange(project, ids, failures), finished, history, causes, outputs)
-    if failures:
-        notes = ["The last good book is unchanged."] if (project.output / stamp.RESULTS).exists() else []
-        if finished:
-            (work / "incomplete").mkdir()
-            for name in stamp.products(outputs):
-                (work / name).rename(work / "incomplete" / name)
-            replace_together(work, project.output, ["incomplete"])
-            notes.append(f"The other assessments are in {shown(project.output / 'incomplete')}.")
-        lines = [*causes.values(), *notes]
-        bad_input = all(isinstance(error, InputError) for error in failures.values())
-        raise InputError(*lines) if bad_input else BuildError("\n".join(lines))
-    if grown := passed_unclosed(project.output / "results", work / "results", seasons):
-        log.warning(
-            "Note: the data of %s have new years, and the book built before them was never closed. If it was final, "
-            "take the new rows out, build, run 'stockbook close-season', and put them back.",
-            ", ".join(grown),
-        )
+    contents = arrange(project, project.ids())
+    earlier = kept(project, sources)
+    computed = earlier or _compute(project, work, scheduler, outputs)
+    _typeset(project, work, contents, computed, outputs)
+    if not earlier:
+        _note_unclosed(project, work)
     _note_old_methods(project)
     if "word" in outputs:
         _keep_edited(project)
     with stamp.withdrawn(project):
         replace_together(work, project.output, stamp.products(outputs))
     shutil.rmtree(project.output / "incomplete", ignore_errors=True)
-    for cached in set((project.output / "cache").glob("*.zip")) - {chapter.cache for chapter in chapters}:
-        cached.unlink()
-    data = {
-        _from_parameters(project, chapter.assessment.files.path(name)): digest(content)
-        for chapter in chapters
-        for name, content in chapter.assessment.files.contents.items()
-    }
-    stamp.write(project, sources, data, outputs, still)
+    for name in {cached.stem for cached in project.cache.glob("*.zip")} - set(project.ids()):
+        project.page_cache_of(name).unlink(missing_ok=True)
+        project.cache_of(name).unlink()
+    if not earlier:
+        keep(project, computed, sources)
+    stamp.write(project, sources, computed.data, outputs, still)
+
+
+def _compute(project: Project, work: Path, scheduler: str | None, outputs: Collection[str]) -> "Computed":
+    """If an assessment fails, the others are typeset as an incomplete book before the failure is raised."""
+    from stockbook.publish.document.contents import arrange
+    from stockbook.publish.project.season import closed_seasons
+    from stockbook.publish.running.chapters import read_chapters
+    from stockbook.publish.running.gathering import gather
+    from stockbook.publish.running.refreshing import refresh
+
+    seasons = closed_seasons(project)
+    history = [row for season in seasons for row in season.history()]
+    log.info("Checking the parameter files and data")
+    chapters, failures = read_chapters(project)
+    if failures and chapters:
+        log.info("Bad input in %s. The rest go on; the faults are listed at the end.", ", ".join(failures))
+    failures |= refresh(chapters, project.assets(), seasons[-1] if seasons else None, history, scheduler)
+    causes, contents = {name: str(error) for name, error in failures.items()}, arrange(project, project.ids(), failures)
+    finished = sorted((one for one in chapters if one.id not in failures), key=lambda one: contents.place(one.id))
+    computed = gather(project, finished, history, causes)
+    if not failures:
+        return computed
+    notes = ["The last good book is unchanged."] if (project.output / stamp.RESULTS).exists() else []
+    if finished:
+        _typeset(project, work, contents, computed, outputs)
+        (work / "incomplete").mkdir()
+        for name in stamp.products(outputs):
+            (work / name).rename(work / "incomplete" / name)
+        replace_together(work, project.output, ["incomplete"])
+        notes.append(f"The other assessments are in {shown(project.output / 'incomplete')}.")
+    lines = [*causes.values(), *notes]
+    bad_input = all(isinstance(error, InputError) for error in failures.values())
+    raise InputError(*lines) if bad_input else BuildError("\n".join(lines))
+
+
+def _typeset(
+    project: Project, work: Path, contents: "Contents", computed: "Computed", outputs: Collection[str]
+) -> None:
+    from stockbook.publish.document.assembly import assemble
+
+    log.info("Typesetting the book")
+    assemble(project, work, contents, computed, outputs)
+
+
+def _note_unclosed(project: Project, work: Path) -> None:
+    from stockbook.publish.project.season import closed_seasons, passed_unclosed
+
+    if grown := passed_unclosed(project.output / "results", work / "results", closed_seasons(project)):
+        log.warning(
+            "Note: the data of %s have new years, and the book built before them was never closed. If it was final, "
+            "take the new rows out, build, run 'stockbook close-season', and put them back.",
+            ", ".join(grown),
+        )
 
 
 def _keep_edited(project: Project) -> None:
@@ -147,7 +172,3 @@ def _keep_edited(project: Project) -> None:
         copy.parent.mkdir(exist_ok=True)
         shutil.copyfile(path, copy)
         log.warning("Note: %s was changed by hand. That version is kept as %s.", shown(path), shown(copy))
-
-
-def _from_parameters(project: Project, path: Path) -> str:
-    return os.fspath(path.relative_to(project.parameters) if path.is_relative_to(project.parameters) else path)

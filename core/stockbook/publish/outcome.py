@@ -4,6 +4,8 @@ import csv
 import sys
 from pathlib import Path
 
+from stockbook.assessments.headline import headline_of
+
 Headlines = dict[str, dict[str, str]]
 _SHOWN = ("status", "advice", "verdict")
 
@@ -14,9 +16,9 @@ def read_headlines(results: Path) -> Headlines:
     for path in sorted(results.glob("*/summary.csv")):
         try:
             rows = list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines(keepends=True)))
-            row = next(row for row in rows if row.get("headline", str(row["scenario"] == "base").lower()) == "true")
+            row = headline_of(rows)
             found[path.parent.name] = {name: row[name] for name in _SHOWN}
-        except (OSError, ValueError, KeyError, StopIteration, csv.Error):
+        except (OSError, ValueError, KeyError, csv.Error):
             continue
     return found
 

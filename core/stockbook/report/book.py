@@ -23,8 +23,7 @@ class Facts:
     seeds: list[Row]
     history: list[Row]
     failures: dict[str, str]
-    used: set[str]  # the names of all assessments' result tables, kinds and methods
-    files: list[str]  # the printed forms of the whole book that the site offers
+    files: list[str]  # the printed forms of the whole book
 
 
 def _titled(rows: list[Row]) -> list[Row]:

@@ -1,4 +1,4 @@
-"""Blocks as a notebook's output: data for the book to unit_name, and HTML for a person to see at once."""
+"""Blocks as a notebook's output: data for the book to typeset, and HTML for a person to see at once."""
 
 import base64
 from dataclasses import asdict

@@ -22,7 +22,7 @@
     set par(spacing: 0.95em)
     rest
   }
-  show regex("\d[\d,.]* t\b|\d[\d,.]*[万亿]?[吨元]"): box  // a tonnage stays on one line
+  show regex("\d[\d,.]* t\b|\d[\d,.]*万?亿?[吨元]"): box  // a tonnage stays on one line
   set page(paper: "a4", margin: (x: 2.1cm, y: 2.3cm))
   show link: set text(fill: book-blue)
   show heading: set text(font: bold-fonts, size: 9.5pt, fill: book-blue, hyphenate: false)
@@ -93,7 +93,7 @@
 #let cell = table.cell.with(breakable: false)
 
 // Short tables stay on one page, and long ones repeat their header.
-#let tabulation(caption, size, widths, head, cells) = layout(room => {
+#let tabulation(caption, size, widths, short, head, cells) = layout(room => {
   let made = {
     caption
     set text(size: size)
@@ -109,5 +109,5 @@
       table.hline(stroke: rule),
     )
   }
-  block(breakable: measure(made, width: room.width).height > 9cm, width: 100%, inset: (y: 0.3em), made)
+  block(breakable: not short, width: 100%, inset: (y: 0.3em), made)
 })

@@ -1,130 +1,89 @@
 """Puts finished chapters and prose pages together as the site, the PDF, the Word files and the result files."""
 
-import csv
 import json
-import shutil
+import pickle
 from collections.abc import Collection
-from pathlib import Path, PurePosixPath
-from typing import Any
+from pathlib import Path
 
 import nbformat
 
-from stockbook.advice.checks import REJECTED
-from stockbook.advice.estimates import Row
-from stockbook.assessments.settings import flattened
-from stockbook.inputs.fingerprint import checksum
+from stockbook.errors import BuildError
+from stockbook.inputs.files import shown
+from stockbook.inputs.fingerprint import code_version, digest
 from stockbook.publish.document.cells import with_outputs
 from stockbook.publish.document.contents import Contents
 from stockbook.publish.document.staging import Page, stage_chapter, stage_prose
+from stockbook.publish.outputs.downloads import offer
 from stockbook.publish.outputs.typesetting import Staged, typeset
-from stockbook.publish.project.disk import unzipped, write_tree
+from stockbook.publish.project.disk import unzipped, write_atomically, write_tree, zipped
 from stockbook.publish.project.folder import Project
-from stockbook.publish.project.stamp import OUTPUTS
-from stockbook.publish.running.chapters import Chapter
-from stockbook.report import book
-from stockbook.report.parts import parts_of
+from stockbook.publish.running.computed import Computed, Finished
+from stockbook.publish.running.notebooks import code_of, notebook_path, read_notebook
+from stockbook.text.language import current
 
 
-def assemble(
-    project: Project,
-    folder: Path,
-    contents: Contents,
-    chapters: list[Chapter],
-    history: list[Row],
-    failures: dict[str, str],
-    outputs: Collection[str],
-) -> None:
+def assemble(project: Project, folder: Path, contents: Contents, computed: Computed, outputs: Collection[str]) -> None:
     """Writes the results, and the products of each of `outputs`, in `folder`."""
-    source, site = folder / "source", folder / "html"
-    write_tree(source, project.assets() | (fragments := _fragments(project, contents)))
+    site, files = folder / "html", project.assets() | (fragments := _fragments(project, contents))
     (folder / "results").mkdir(parents=True)
-    order = json.dumps(contents.toc)
-    chapters = sorted(chapters, key=lambda chapter: order.index(f'"file": {json.dumps(chapter.id)}'))
-    summaries, inputs, seeds, pages = [], [], [], []
-    settings = {"output_stderr": (project.config.get("execute") or {}).get("stderr_output")}
-    settings |= {
-        key.removeprefix("nb_"): value for key, value in _sphinx_config(project).items() if key.startswith("nb_")
-    }
-    for chapter in chapters:
-        assessment, files = chapter.assessment, unzipped(chapter.cache)
-        executed = nbformat.from_dict(json.loads(files["notebook.ipynb"]))
-        summary, word_file = json.loads(files["summary.json"]), f"word/{chapter.id}.docx" if "word" in outputs else ""
-        pages.append(
-            Page(chapter.id, source, site, parts_of(assessment.kind), summary["verdict"] == REJECTED, word_file)
-        )
-        stage_chapter(pages[-1], assessment.title, with_outputs(chapter.notebook, executed), settings)
-        results = {name.removeprefix("results/"): data for name, data in files.items() if name.startswith("results/")}
-        write_tree(folder / "results" / chapter.id, results)
+    pages = []
+    for chapter in computed.chapters:
+        pages.append(_chapter_page(project, chapter))
+        write_tree(folder, results := _results(project, chapter.id))
         if pages[-1].offers_results:
-            write_tree(
-                site / "results" / chapter.id, {name: data for name, data in results.items() if name.endswith(".csv")}
-            )
-        about = {"id": chapter.id, "title": assessment.title, "simulated": assessment.simulated}
-        summaries.append(summary | about)
-        inputs += _inputs(chapter)
-        streams = {name: scenario.settings.seed for name, scenario in assessment.scenarios.items()}
-        for seed in dict.fromkeys(streams.values()):
-            seeds.append(
-                {
-                    "id": chapter.id,
-                    "scenario": ", ".join(n for n in streams if streams[n] == seed),
-                    "seed": seed,
-                }
-            )
-    used = {path.stem for path in (folder / "results").glob("*/*.csv")} | {c.assessment.kind for c in chapters}
-    for path in (folder / "results").glob("*/methods.csv"):
-        used |= {row["method"] for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines())}
-    offered = [OUTPUTS[name][0] for name in ("pdf", "word") if name in outputs]
-    facts = book.Facts(project.config["season"], summaries, inputs, seeds, history, failures, used, offered)
+            write_tree(site, {name: data for name, data in results.items() if name.endswith(".csv")})
     for name, path in contents.pages.items():
-        pages.append(Page(name, source, site, book.PARTS))
-        stage_prose(pages[-1], path, facts)
+        pages.append(Page(name, computed.parts))
+        stage_prose(pages[-1], path, computed.parts, computed.used)
+    for page in pages:
+        files |= page.source
+        write_tree(site, page.site)
     staged = Staged(
-        source,
+        files,
+        folder / "source",
         contents.toc,
         origins={page.name: page.passages for page in pages},
         labels={page.name: page.names for page in pages},
         faults=[fault for page in pages for fault in page.faults],
-        chapters=[chapter.id for chapter in chapters],
+        chapters={chapter.id: chapter.key for chapter in computed.chapters},
         fragments=list(fragments),
-        offered=offered,
     )
     # In an incomplete book, links to the missing chapters are bound to be broken.
-    typeset(staged, project, folder, outputs, strict=not failures)
+    typeset(staged, project, folder, outputs, strict=computed.complete)
     if "html" in outputs:
-        for name in offered:
-            shutil.copyfile(folder / name, site / name)
-        if "word" in outputs:
-            shutil.copytree(folder / "word", site / "word", dirs_exist_ok=True)
+        offer(folder, outputs)
         (site / ".nojekyll").touch()  # or GitHub Pages drops the folders that start with _
 
 
-def _sphinx_config(project: Project) -> dict[str, Any]:
-    return (project.config.get("sphinx") or {}).get("config") or {}
+def _results(project: Project, name: str) -> dict[str, bytes]:
+    files = unzipped(project.cache_of(name), ("results/",))
+    return {f"results/{name}/{path.removeprefix('results/')}": data for path, data in files.items()}
+
+
+def _chapter_page(project: Project, chapter: Finished) -> Page:
+    """It is kept, so that an edit to one chapter does not lay out the others again."""
+    path, kept = notebook_path(project, chapter.id, chapter.kind), project.page_cache_of(chapter.id)
+    key = digest(code_version(), repr([chapter, project.config, current(), shown(path)]), path.read_bytes())
+    if (files := unzipped(kept)).get("key") == key.encode():
+        return pickle.loads(files["page"])
+    if code_of(notebook := read_notebook(path)) != chapter.code:
+        raise BuildError(f"{shown(path)}: its code was changed during the build. Build again.")
+    own = (project.config.get("sphinx") or {}).get("config") or {}
+    settings = {"output_stderr": (project.config.get("execute") or {}).get("stderr_output")}
+    settings |= {name.removeprefix("nb_"): value for name, value in own.items() if name.startswith("nb_")}
+    executed = json.loads(unzipped(project.cache_of(chapter.id), ("notebook.ipynb",))["notebook.ipynb"])
+    page = Page(chapter.id, chapter.parts, chapter.rejected, f"word/{chapter.id}.docx")
+    stage_chapter(page, chapter.title, with_outputs(notebook, nbformat.from_dict(executed)), settings)
+    write_atomically(kept, zipped({"key": key.encode(), "page": pickle.dumps(page)}))
+    return page
 
 
 def _fragments(project: Project, contents: Contents) -> dict[str, bytes]:
     """The Markdown files that are no page of the book, but that one may {include}."""
-    taken = {*contents.pages.values(), *(project.page(path.stem) for path in project.parameter_files())}
+    taken = {*contents.pages.values(), *(project.page(name) for name in project.ids())}
     found = {path.relative_to(project.root / "book").as_posix(): path for path in project.book_files()}
     return {
         name: path.read_bytes()
         for name, path in found.items()
         if path.suffix == ".md" and path not in taken and name != "index.md"
     }
-
-
-def _inputs(chapter: Chapter) -> list[Row]:
-    assessment = chapter.assessment
-    sources: dict[str, str] = {}
-    for scenario in reversed(assessment.scenarios.values()):
-        described = scenario.settings.data.model_dump() if scenario.settings.data else {}
-        files = [name for key, name in flattened(described).items() if key.rpartition(".")[2] == "file"]
-        sources |= dict.fromkeys(files, described.get("source") or "")
-    rows = [{"file": f"{chapter.id}.yml", "source": "", "sha256": checksum(assessment.document.content)}]
-    for name, content in assessment.files.contents.items():
-        path = PurePosixPath(name.replace("\\", "/"))
-        # An absolute path would tell readers about the author's machine.
-        shown = path.name if path.is_absolute() or ":" in name else path.as_posix()
-        rows.append({"file": shown, "source": sources.get(name, ""), "sha256": checksum(content)})
-    return [{"id": chapter.id} | row for row in rows]

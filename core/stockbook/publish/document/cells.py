@@ -90,8 +90,8 @@ def is_hidden_glue(output: Any) -> bool:
 
 def for_download(cell: Any, tagged: set[str], outputs: list[Any]) -> Any | None:
     """A cell from which anything was removed loses its code too, since code often holds what it prints."""
-    made = copy.deepcopy(cell)
-    made.metadata.pop(ORIGIN)
+    made = copy.copy(cell)
+    made.metadata = {key: value for key, value in cell.metadata.items() if key != ORIGIN}
     if "remove-cell" in tagged:
         return None
     if cell.cell_type == "markdown":
@@ -99,9 +99,9 @@ def for_download(cell: Any, tagged: set[str], outputs: list[Any]) -> Any | None:
         if "attachments" in made:
             made.attachments = {name: data for name, data in made.attachments.items() if name in made.source}
     if cell.cell_type == "code":
-        made.outputs = [copy.deepcopy(output) for output in outputs if not is_hidden_glue(output)]
-        for output in made.outputs:
-            output.get("data", {}).pop(MIME, None)
+        made.outputs = [copy.copy(output) for output in outputs if not is_hidden_glue(output)]
+        for output in (output for output in made.outputs if "data" in output):
+            output.data = {form: content for form, content in output.data.items() if form != MIME}
         emptied = any(f"remove-{output.get('name')}" in tagged for output in cell.outputs)
         if emptied or tagged & {"remove-input", "remove-output"}:
             made.source = ""

@@ -1,5 +1,6 @@
 """The order of the book's pages: _toc.yml, plus any assessment that it does not list."""
 
+import json
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -16,6 +17,10 @@ _LISTS = ("parts", "chapters", "sections")
 class Contents:
     toc: dict[str, Any]  # as Jupyter Book reads it, with the front page called index
     pages: dict[str, Path]  # the pages that are prose alone
+
+    def place(self, name: str) -> int:
+        """A number that is larger for a later page."""
+        return json.dumps(self.toc).index(f'"file": {json.dumps(name)}')
 
 
 def arrange(project: Project, ids: Collection[str], absent: Collection[str] = ()) -> Contents:

@@ -5,25 +5,20 @@ import json
 import logging
 import re
 import string
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-import nbformat
-
 from stockbook.errors import suggest
 from stockbook.inputs.files import shown, unicode_text
 from stockbook.inputs.fingerprint import digest
 from stockbook.publish.document import cells, prose
 from stockbook.publish.outputs.origins import Passage
-from stockbook.publish.project.disk import write_tree
 from stockbook.publish.running.notebooks import read_cells
-from stockbook.report import book
 from stockbook.report.blocks import MIME
-from stockbook.report.rendering import serialise
 from stockbook.text import say
 from stockbook.text.prose import page as in_language
 
@@ -41,11 +36,9 @@ def escaped(text: str) -> str:
 
 @dataclass
 class Page:
-    """Turns one page's blocks into MyST, and writes the files that they need."""
+    """Turns one page's blocks into MyST, and holds the files that they need."""
 
     name: str
-    source: Path  # Sphinx's source folder
-    site: Path  # files that are copied into the site as they are
     parts: Collection[str]  # the names of those that it could show
     rejected: bool = False
     word_file: str = ""  # the path in the site of this page in Word
@@ -54,6 +47,8 @@ class Page:
     faults: list[str] = field(default_factory=list)
     offers_results: bool = True  # unless the author has removed the downloads
     count: int = 0
+    source: dict[str, bytes] = field(default_factory=dict)  # files for Sphinx's source folder
+    site: dict[str, bytes] = field(default_factory=dict)  # files that are copied into the site as they are
 
     @property
     def prefix(self) -> str:
@@ -90,21 +85,21 @@ class Page:
             block["label"] = f"{self.prefix}-{kind}-{name}"
             if kind == "figure":
                 block["image"] = f"/{BLOCKS}/{block['label']}.svg"
-                write_tree(self.source, {block["image"][1:]: block.pop("svg").encode()})
+                self.source[block["image"][1:]] = block.pop("svg").encode()
             else:
                 path = f"tables/{self.name}/{name}.csv"
-                write_tree(self.site, {path: block.pop("csv").encode("utf-8-sig")})  # the mark tells Excel the encoding
+                self.site[path] = block.pop("csv").encode("utf-8-sig")  # the mark tells Excel the encoding
                 block["download"] = "../" * self.name.count("/") + quote(path)
         if block["type"] == "Links":
             items = [(say("report.word"), self.word_file), *block["items"]] if self.word_file else block["items"]
             block["items"] = [(text, "../" * self.name.count("/") + quote(path)) for text, path in items]
         file = f"{BLOCKS}/{self.prefix}-{self.count}.json"
-        write_tree(self.source, {file: json.dumps(block, ensure_ascii=False).encode()})
+        self.source[file] = json.dumps(block, ensure_ascii=False).encode()
         return f"```{{stockbook-block}} {file}\n```"
 
 
 def stage_chapter(page: Page, title: str, notebook: Any, settings: dict[str, Any]) -> None:
-    """Writes the page, and the notebook that readers can download. `settings` are MyST-NB's for the whole book."""
+    """Makes the page, and the notebook that readers can download. `settings` are MyST-NB's for the whole book."""
     staged, download, written = [], [], []
     for cell in notebook.cells:
         tagged, origin = cells.tags(cell, settings | dict(notebook.metadata.get("mystnb", {}))), cells.passage(cell)
@@ -120,17 +115,25 @@ def stage_chapter(page: Page, title: str, notebook: Any, settings: dict[str, Any
         staged += made
         page.passages += [origin] * len(made)
     page.faults += prose.losses(written)
-    opening = next((cell for cell in staged if "remove-cell" not in cell.metadata.get("tags", [])), None)
-    if not (opening and opening.cell_type == "markdown" and _starts_with_title(opening.source)):
-        staged.insert(0, nbformat.v4.new_markdown_cell(f"# {escaped(title)}"))
+    opening = next((cell for cell in staged if "remove-cell" not in cell["metadata"].get("tags", [])), None)
+    if not (opening and opening["cell_type"] == "markdown" and _starts_with_title(opening["source"])):
+        staged.insert(0, _cell("markdown", f"# {escaped(title)}"))
         page.passages.insert(0, Passage(cells.passage(notebook.cells[0]).place, 1))
     metadata = notebook.metadata | {"language_info": {"name": "python"}}
-    write_tree(
-        page.source,
-        {f"{page.name}.ipynb": nbformat.writes(nbformat.v4.new_notebook(cells=staged, metadata=metadata)).encode()},
-    )
-    offered = nbformat.v4.new_notebook(cells=download, metadata={"kernelspec": notebook.metadata["kernelspec"]})
-    write_tree(page.site, {f"notebooks/{page.name}.ipynb": nbformat.writes(offered).encode()})
+    page.source[f"{page.name}.ipynb"] = _notebook_file(staged, metadata)
+    offered = _notebook_file(download, {"kernelspec": notebook.metadata["kernelspec"]})
+    page.site[f"notebooks/{page.name}.ipynb"] = offered
+
+
+def _cell(kind: str, source: str, **fields: Any) -> dict[str, Any]:
+    return {"cell_type": kind, "source": source, "metadata": {}} | fields
+
+
+def _notebook_file(its_cells: list[Any], metadata: dict[str, Any]) -> bytes:
+    """The same cells give the same bytes. nbformat's own makers would draw ids, and validate each cell again."""
+    numbered = [cell | {"id": f"cell-{position}"} for position, cell in enumerate(its_cells)]
+    notebook = {"cells": numbered, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
+    return json.dumps(notebook, ensure_ascii=False, sort_keys=True).encode()
 
 
 def _starts_with_title(text: str) -> bool:
@@ -146,15 +149,15 @@ def _staged_text(page: Page, cell: Any, tagged: set[str], origin: Passage) -> An
         if form not in ("text/html", "text/markdown", "text/latex", "text/plain"):
             page.faults.append(f"{origin.at()}: a raw cell is in no output. Make it Markdown, or tag it remove-cell.")
             form = "text/plain"
-        return nbformat.v4.new_raw_cell(text, metadata={"format": form})
+        return _cell("raw", text, metadata={"format": form})
     for name, forms in cell.get("attachments", {}).items():  # pictures pasted into a notebook
         path = f"{BLOCKS}/{digest(page.name, cell['id'], name)[:16]}{Path(name).suffix}"
-        write_tree(page.source, {path: base64.b64decode(next(iter(forms.values())))})
+        page.source[path] = base64.b64decode(next(iter(forms.values())))
         text = text.replace(f"attachment:{quote(name)}", f"/{path}").replace(f"attachment:{name}", f"/{path}")
     if tagged & _ONE_OUTPUT:
         fix = f"Put the text in a ```{{div}} {min(tagged & _ONE_OUTPUT)} block."
         page.faults.append(f"{origin.at()}: this tag holds only for a code cell. {fix}")
-    return nbformat.v4.new_markdown_cell(text)
+    return _cell("markdown", text)
 
 
 def _staged_outputs(page: Page, cell: Any, tagged: set[str], outputs: list[Any]) -> list[Any]:
@@ -162,7 +165,7 @@ def _staged_outputs(page: Page, cell: Any, tagged: set[str], outputs: list[Any])
 
     def code_cell(some: list[Any], tags: set[str], options: dict[str, Any]) -> Any:
         metadata = {"tags": sorted(tags | {"remove-input"}), "mystnb": options}
-        return nbformat.v4.new_code_cell("pass", outputs=some, metadata=metadata)
+        return _cell("code", "pass", outputs=some, execution_count=None, metadata=metadata)
 
     def blocks(output: Any) -> list[dict[str, Any]]:
         return output.get("data", {}).get(MIME, {}).get("blocks", [])
@@ -182,13 +185,13 @@ def _staged_outputs(page: Page, cell: Any, tagged: set[str], outputs: list[Any])
     for (ours, has_caption), group in groupby(outputs, lambda output: (bool(blocks(output)), output is captioned)):
         if ours:
             text = page.myst([block for output in group for block in blocks(output)], tagged)
-            staged.append(nbformat.v4.new_markdown_cell(text))
+            staged.append(_cell("markdown", text))
         else:
             staged.append(code_cell(list(group), tags, options | caption if has_caption else options))
     return staged
 
 
-def stage_prose(page: Page, path: Path, facts: book.Facts) -> None:
+def stage_prose(page: Page, path: Path, parts: Mapping[str, list[dict[str, Any]]], used: Collection[str]) -> None:
     """A page of prose, in which a `{stockbook} PART` block stands for a part that spans the book.
 
     A section that opens with "% only with: a b" is left out unless some assessment has one of those result tables, or
@@ -196,17 +199,17 @@ def stage_prose(page: Page, path: Path, facts: book.Facts) -> None:
     """
 
     def part(found: re.Match[str]) -> str:
-        if found[1] not in book.PARTS:
+        if found[1] not in parts:
             place = page.passages[0].at(found.string.count("\n", 0, found.start()))
-            page.faults.append(f"{place}: there is no part '{found[1]}'. {suggest(found[1], book.PARTS)}")
+            page.faults.append(f"{place}: there is no part '{found[1]}'. {suggest(found[1], parts)}")
             return "\n"
-        myst = page.myst([serialise(block) for block in book.PARTS[found[1]](facts)])
-        file = f"{BLOCKS}/{page.prefix}-{found.start()}.md"
-        write_tree(page.source, {file: myst.encode()})
+        myst = page.myst(parts[found[1]])
+        file = f"{BLOCKS}/{page.prefix}-{found[1]}-{page.count}.md"
+        page.source[file] = myst.encode()
         return f"```{{include}} /{file}\n```" if myst else "\n"
 
     def if_needed(section: re.Match[str]) -> str:
-        return section[0] if facts.used & set(section[1].split()) else "\n" * section[0].count("\n")
+        return section[0] if set(section[1].split()).intersection(used) else "\n" * section[0].count("\n")
 
     text = unicode_text(path.read_bytes(), shown(path)).replace("\r\n", "\n")
     if path.suffix == ".md":
@@ -225,4 +228,4 @@ def stage_prose(page: Page, path: Path, facts: book.Facts) -> None:
         page.faults += prose.losses(
             [cells.passage(cell) for cell in found if "remove-cell" not in cells.tags(cell, {})]
         )
-    write_tree(page.source, {f"{page.name}{path.suffix}": text.encode()})
+    page.source[f"{page.name}{path.suffix}"] = text.encode()

@@ -80,8 +80,7 @@ def _tables(project: Project, paths: Sequence[Path], outcome: Outcome) -> list[S
 
 
 def _files(paths: Sequence[Path]) -> Iterator[tuple[Path, bool]]:
-    for typed in paths:
-        path = Path(str(typed).removesuffix('"'))  # PowerShell 5.1 hands over 'my data\' as my data"
+    for path in paths:
         if path.is_dir():
             found = [file for file in sorted(path.iterdir()) if file.suffix.lower() in SUFFIXES]
             if not (found := [file for file in found if file.is_file() and not is_scratch(Path(file.name))]):

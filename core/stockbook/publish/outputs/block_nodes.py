@@ -12,6 +12,7 @@ from stockbook.publish.outputs.paper.reading import PAGE_BREAK
 from stockbook.text import say
 
 PDF_ONLY = "pdf-only"  # and Word
+DOWNLOADS, BETWEEN_LINKS = "downloads", " · "
 
 
 def _paragraph(*parts: Any, classes: tuple[str, ...] = ()) -> nodes.paragraph:
@@ -55,9 +56,9 @@ class BlockDirective(SphinxDirective):
         return [nodes.admonition("", nodes.title("", block["title"]), *items, classes=[block["tone"], "advice"])]
 
     def links(self, block: dict[str, Any]) -> list[nodes.Element]:
-        parts = [part for text, path in block["items"] for part in (" · ", _link(text, path))][1:]
+        parts = [part for text, path in block["items"] for part in (BETWEEN_LINKS, _link(text, path))][1:]
         in_print = [_paragraph(say("report.downloads_online"), classes=(PDF_ONLY,))] if block["told_in_print"] else []
-        return [_paragraph(say("report.downloads"), *parts, classes=(SITE_ONLY,)), *in_print]
+        return [_paragraph(say("report.downloads"), *parts, classes=(SITE_ONLY, DOWNLOADS)), *in_print]
 
     def figure(self, block: dict[str, Any]) -> list[nodes.Element]:
         image = nodes.image("", uri=block["image"], alt=block["alt"], width="100%", classes=["chart"])

@@ -9,7 +9,7 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
-from stockbook.publish.outputs import site_language, technical
+from stockbook.publish.outputs import incremental, outlines, site_language, technical
 from stockbook.publish.outputs.block_nodes import PDF_ONLY, BlockDirective
 from stockbook.publish.outputs.paper.binding import PrintBuilder
 from stockbook.publish.outputs.paper.html import SITE_ONLY
@@ -71,10 +71,6 @@ def _resolved(app: Sphinx, document: nodes.document, name: str) -> None:
     printing = isinstance(app.builder, PrintBuilder)
     other = SITE_ONLY if printing else PDF_ONLY
     unwanted = [node for node in document.findall(nodes.Element) if {other, f"tag_{other}"} & {*node["classes"]}]
-    for node in document.findall(nodes.raw):
-        linked = re.match(r'<a href="(book\.pdf|book\.docx)"', node.astext())
-        if linked and linked[1] not in app.config.stockbook_offered and isinstance(node.parent, nodes.paragraph):
-            unwanted += [node.parent] if len(node.parent) <= 3 else []  # a link, alone, to an output that was skipped
     for found in unwanted:
         if found in found.parent.children:
             found.parent.remove(found)
@@ -96,9 +92,10 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_directive("stockbook-block", BlockDirective)
     app.add_directive("technical-part", technical.TechnicalDirective)
     app.add_config_value("stockbook_labels", {}, "")
-    app.add_config_value("stockbook_offered", [], "")
     app.add_builder(PrintBuilder)
     site_language.setup(app)
+    incremental.setup(app)
+    outlines.setup(app)
     app.connect("doctree-read", _read, priority=100)  # before Sphinx gathers the pictures and the contents
     app.connect("missing-reference", _name_absent_block)
     app.connect("doctree-resolved", _resolved)

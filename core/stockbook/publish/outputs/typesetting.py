@@ -6,9 +6,9 @@ import html
 import io
 import json
 import re
+import shutil
 from collections.abc import Collection
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
@@ -22,76 +22,85 @@ from sphinx.util.docutils import docutils_namespace, patch_docutils
 
 from stockbook.errors import BuildError, InputError
 from stockbook.inputs.files import shown
-from stockbook.publish.outputs import origins, site_language
+from stockbook.publish.outputs import incremental, origins, site_language
 from stockbook.publish.outputs.dollars import prices_kept
-from stockbook.publish.outputs.paper.binding import PrintBuilder, one_chapter, whole_book
-from stockbook.publish.outputs.paper.fonts import fonts_for
-from stockbook.publish.outputs.pdf import compile_pdf, write_source
-from stockbook.publish.outputs.word import bitmaps, read_template, write_word
+from stockbook.publish.outputs.paper.binding import PrintBuilder
 from stockbook.publish.project.disk import write_tree
 from stockbook.publish.project.folder import OWN_KEYS, TEMPLATES, Project
 from stockbook.report.fonts import FACE, REGULAR
 from stockbook.text import catalogue, say
+from stockbook.text.language import current
 
 _MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
 _ONLINE_EXTENSIONS = ("sphinx_thebe", "sphinx_comments", "sphinx.ext.intersphinx", "sphinx_jupyterbook_latex")
 _HARMLESS = ("myst.strikethrough", "design.card_legacy")  # warnings of syntax that every output shows
+_CHINESE_STYLE = (
+    b'@font-face { font-family: "Book CJK"; src: url("chinese.otf"); unicode-range: U+2E80-D7FF, U+FF00-FFEF; }\n'
+    b'html { --pst-font-family-base: "PingFang SC", "Microsoft YaHei", "Book CJK", '
+    b"var(--pst-font-family-base-system);"
+    b" --pst-font-family-heading: var(--pst-font-family-base); }\n"
+)
 _NUMBERED = {"figure": "figure", "table": "table", "code-block": "listing", "section": "section"}
 
 
 @dataclass(frozen=True)
 class Staged:
-    """The pages, laid out for Sphinx in the folder `source`."""
+    """The pages, laid out for Sphinx as `files`, which are to be written in the folder `source`."""
 
+    files: dict[str, bytes]
     source: Path
     toc: dict[str, Any]
     origins: dict[str, list[origins.Passage]]
     labels: dict[str, dict[str, Any]]
     faults: list[str]  # those found so far
-    chapters: list[str]  # the pages that are assessments
+    chapters: dict[str, str]  # the pages that are assessments, each with the key of its outputs
     fragments: list[str]  # files that are only for including
-    offered: list[str]  # the printed forms of the book that the site will hold
+    edited: list[str] = field(default_factory=list)  # the pages that Sphinx has read before, with other text
 
 
 def typeset(staged: Staged, project: Project, folder: Path, outputs: Collection[str], strict: bool) -> None:
     """If `strict`, any Sphinx warning fails the build, because it means a broken reference or a lost piece."""
-    static = {
-        "_static/stockbook.css": (TEMPLATES / "site.css").read_bytes() + _chinese_font(staged.source, project.config),
+    font = _chinese_font(staged.files, project.config)
+    files = staged.files | ({incremental.CHINESE_FONT: font} if font else {})
+    files |= {
+        "_static/stockbook.css": (TEMPLATES / "site.css").read_bytes() + (_CHINESE_STYLE if font else b""),
         "_static/stockbook.js": (TEMPLATES / "site.js").read_bytes(),
         "_static/mathjax/tex-svg-full.js": Path(
             str(distribution("sphinx-mathjax-offline").locate_file(_MATHJAX))
         ).read_bytes(),
+        "_toc.yml": json.dumps(staged.toc).encode(),
     }
-    write_tree(staged.source, static | {"_toc.yml": json.dumps(staged.toc).encode()})
+    if "html" not in outputs or not strict:
+        write_tree(staged.source, files)
+        _write(staged, project, folder, outputs, strict)
+    else:
+        kept, settings = project.cache / "site", repr([project.config, current(), staged.labels, staged.chapters])
+        with incremental.resumed(kept, files, staged.origins, settings) as edited:
+            _write(replace(staged, source=kept / incremental.SOURCE, edited=edited), project, folder, outputs, strict)
+        shutil.copytree(kept / "html", folder / "html", copy_function=shutil.copyfile, dirs_exist_ok=True)
+    site_language.translate_controls(folder / "html")
+
+
+def _write(staged: Staged, project: Project, folder: Path, outputs: Collection[str], strict: bool) -> None:
+    """The printed forms in `folder`, and the site beside the staged pages."""
 
     def judge(warnings: str) -> None:
         found = staged.faults + origins.faults(warnings, staged.source, shown(project.root / "book"), staged.origins)
         if strict and found:
             raise InputError(*found)
 
-    # Typst needs no Python, so it runs while the rest is written. No Python may run beside Sphinx: one of its
-    # extensions walks through every live object, which breaks a tuple that another thread is filling.
-    with ThreadPoolExecutor(1) as beside:
-        config, setting = project.config, None
+    with contextlib.ExitStack() as printing:
+        config = project.config
         if {"pdf", "word"} & set(outputs):
+            from stockbook.publish.outputs.paper.fonts import fonts_for
+            from stockbook.publish.outputs.printing import printed
+
             builder, warnings = _run_sphinx(staged, config, PrintBuilder.name, folder / "print")
             fonts, lacking = fonts_for([*builder.characters, *config["title"], *config["author"]], folder / "fonts")
             judge(warnings + (_font_warnings(builder.characters, lacking) if "pdf" in outputs else ""))
-            season = say("book.season", season=config["season"])
-            book = whole_book(builder.pages, config["title"], config["author"], season)
-            if "pdf" in outputs:
-                write_source(book, folder / "print")
-                setting = beside.submit(compile_pdf, folder / "print", fonts, folder / "book.pdf")
-            if "word" in outputs:
-                chapters = {
-                    page.name: one_chapter(page, book) for page in builder.pages if page.name in staged.chapters
-                }
-                write_word(book, chapters, bitmaps(book, folder / "print", fonts), read_template(project), folder)
+            printing.enter_context(printed(builder.pages, staged.chapters, fonts, project, folder, outputs))
         if "html" in outputs:
-            judge(_run_sphinx(staged, config, "html", folder / "html")[1])
-            site_language.translate_controls(folder / "html")
-        if setting:
-            setting.result()
+            judge(_run_sphinx(staged, config, "html", staged.source.parent / "html")[1])
 
 
 def _font_warnings(places: dict[str, str], lacking: set[str]) -> str:
@@ -154,6 +163,7 @@ def _settings(staged: Staged, config: dict[str, Any]) -> dict[str, Any]:
         "html_copy_source": False,
         "html_use_index": False,
         "external_toc_path": "_toc.yml",
+        "templates_path": [*settings.get("templates_path", [])],  # or the theme adds to Sphinx's default at each run
         "exclude_patterns": ["_blocks", "_static", *map(glob.escape, staged.fragments)],
         # Jupyter Book lists every script in _static, which would load MathJax twice.
         "html_js_files": [name for name in settings.get("html_js_files", []) if "mathjax" not in str(name)],
@@ -163,7 +173,7 @@ def _settings(staged: Staged, config: dict[str, Any]) -> dict[str, Any]:
         "nb_mime_priority_overrides": overrides,
         "suppress_warnings": [*settings.get("suppress_warnings", []), *_HARMLESS],
         "stockbook_labels": staged.labels,
-        "stockbook_offered": staged.offered,
+        "stockbook_edited": staged.edited,
     }
 
 
@@ -171,10 +181,10 @@ def _number_format(name: str) -> str:
     return say(f"book.{name}", number="\0").replace("%", "%%").replace("\0", "%s")
 
 
-def _chinese_font(source: Path, config: dict[str, Any]) -> bytes:
+def _chinese_font(files: dict[str, bytes], config: dict[str, Any]) -> bytes:
     """Gives the site the few Chinese characters that it uses, for readers whose machine has no such font."""
-    pages = [path for suffix in ("md", "ipynb", "json") for path in source.rglob(f"*.{suffix}")]
-    text = "".join([config["title"], config["author"], *(path.read_text("utf-8", "replace") for path in pages)])
+    pages = [page for name, page in files.items() if name.endswith((".md", ".ipynb", ".json"))]
+    text = "".join([config["title"], config["author"], *(page.decode(errors="replace") for page in pages)])
     text += "".join(str(words) for topic in ("book", "site") for words in catalogue(topic).values())
     wanted = set(re.findall("[\u2e80-\ud7ff\uff00-\uffef]", text))
     if not wanted:
@@ -185,11 +195,5 @@ def _chinese_font(source: Path, config: dict[str, Any]) -> bytes:
     font, cutter = subset.load_font(str(REGULAR), options), subset.Subsetter(options)
     cutter.populate(text="".join(wanted))
     cutter.subset(font)
-    (source / "_static").mkdir(exist_ok=True)
-    font.save(source / "_static" / "chinese.otf")
-    return (
-        b'@font-face { font-family: "Book CJK"; src: url("chinese.otf"); unicode-range: U+2E80-D7FF, U+FF00-FFEF; }\n'
-        b'html { --pst-font-family-base: "PingFang SC", "Microsoft YaHei", "Book CJK", '
-        b"var(--pst-font-family-base-system);"
-        b" --pst-font-family-heading: var(--pst-font-family-base); }\n"
-    )
+    font.save(cut := io.BytesIO())
+    return cut.getvalue()

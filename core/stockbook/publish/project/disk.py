@@ -46,13 +46,22 @@ def zipped(files: Mapping[str, bytes]) -> bytes:
     return buffer.getvalue()
 
 
-def unzipped(path: Path) -> dict[str, bytes]:
-    """Nothing if the file is missing or damaged."""
+def unzipped(path: Path, wanted: tuple[str, ...] = ("",)) -> dict[str, bytes]:
+    """The files whose names start with one of `wanted`. Nothing if the archive is missing or damaged."""
     try:
         with zipfile.ZipFile(path) as archive:
-            return {name: archive.read(name) for name in archive.namelist()}
+            return {name: archive.read(name) for name in archive.namelist() if name.startswith(wanted)}
     except (OSError, zipfile.BadZipFile, EOFError, NotImplementedError):
         return {}
+
+
+def is_cached(path: Path, key: str) -> bool:
+    """Whether the archive is whole, and its file `key` holds this."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return archive.read("key") == key.encode() and not archive.testzip()
+    except (OSError, zipfile.BadZipFile, KeyError, EOFError, NotImplementedError):
+        return False
 
 
 def _aside(path: Path) -> Path:

@@ -74,6 +74,16 @@ class Project:
     def output(self) -> Path:
         return self.root / "_build"
 
+    @property
+    def cache(self) -> Path:
+        return self.output / "cache"
+
+    def cache_of(self, assessment: str) -> Path:
+        return self.cache / f"{assessment}.zip"
+
+    def page_cache_of(self, assessment: str) -> Path:
+        return self.cache / "pages" / f"{assessment}.zip"
+
     def document(self, name: str) -> Document:
         return parse(read_bytes(self.root / name, limits.PARAMETER_FILE_BYTES), shown(self.root / name))
 
@@ -100,6 +110,9 @@ class Project:
     def parameter_files(self) -> list[Path]:
         found = sorted(self.parameters.glob("*"))
         return [path for path in found if path.suffix.lower() in (".yml", ".yaml") and not is_scratch(Path(path.name))]
+
+    def ids(self) -> list[str]:
+        return [path.stem for path in self.parameter_files()]
 
     def book_files(self) -> list[Path]:
         found = sorted((self.root / "book").rglob("*"))
@@ -132,6 +145,10 @@ class Project:
         ]
         files += sorted(self.seasons.glob("[0-9]*/season.json"))
         return {"": code_version()} | {path.relative_to(self.root).as_posix(): file_digest(path) for path in files}
+
+    def has_data(self, checksums: dict[str, str]) -> bool:
+        """Whether these data files, by their paths from parameters/, are unchanged."""
+        return all(file_digest(self.parameters / name) == value for name, value in checksums.items())
 
 
 def file_digest(path: Path) -> str:

@@ -19,7 +19,7 @@ def products(outputs: Collection[str] = tuple(OUTPUTS)) -> list[str]:
 
 
 def _path(project: Project) -> Path:
-    return project.output / "cache" / "built.json"
+    return project.cache / "built.json"
 
 
 def _record(project: Project) -> dict[str, Any]:
@@ -81,9 +81,7 @@ def data_files(project: Project) -> list[Path]:
 def current(project: Project) -> set[str]:
     """Those of the outputs and the results that were made from today's sources, and are as they were made."""
     record = _record(project)
-    if record["sources"] != project.snapshot() or any(
-        file_digest(project.parameters / name) != value for name, value in record["data"].items()
-    ):
+    if record["sources"] != project.snapshot() or not project.has_data(record["data"]):
         return set()
     made = {name: OUTPUTS[name] for name in record["outputs"]} | {RESULTS: (RESULTS,)}
     return {

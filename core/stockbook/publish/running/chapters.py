@@ -8,8 +8,8 @@ from typing import Any
 from stockbook.assessments.loading import Assessment, load
 from stockbook.errors import InputError
 from stockbook.inputs.files import shown
-from stockbook.publish.project.folder import TEMPLATES, Project, id_problem
-from stockbook.publish.running.notebooks import read_notebook
+from stockbook.publish.project.folder import Project, id_problem
+from stockbook.publish.running.notebooks import notebook_path, read_notebook
 
 log = logging.getLogger("stockbook")
 # Why each assessment that has no chapter failed, by its id.
@@ -39,8 +39,8 @@ def read_chapters(project: Project) -> tuple[list[Chapter], Failures]:
             if problem := id_problem(path.stem):
                 log.warning("Note: %s: %s. Rename it before you share the book.", shown(path), problem)
             assessment = load(path)
-            notebook = read_notebook(project.page(path.stem) or TEMPLATES / assessment.kind / "chapter.md")
-            chapters.append(Chapter(assessment, notebook, project.output / "cache" / f"{path.stem}.zip"))
+            notebook = read_notebook(notebook_path(project, path.stem, assessment.kind))
+            chapters.append(Chapter(assessment, notebook, project.cache_of(path.stem)))
         except InputError as error:
             failures[path.stem] = error
     return [chapter for chapter in chapters if chapter.id not in failures], failures

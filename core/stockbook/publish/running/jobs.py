@@ -27,7 +27,7 @@ from stockbook.publish.project.disk import write_tree
 from stockbook.publish.project.language import as_files
 from stockbook.publish.project.portable import portable_files
 from stockbook.publish.project.season import Season
-from stockbook.publish.running.notebooks import execute
+from stockbook.publish.running.executing import execute
 from stockbook.text.language import Language, current, speaking
 from stockbook.wording import tabulate
 

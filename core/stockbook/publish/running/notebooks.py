@@ -1,39 +1,47 @@
-"""Reads an assessment's notebook, and runs it with papermill."""
+"""Reads an assessment's notebook."""
 
-import logging
-import os
-import re
+import copy
 import sys
-import tempfile
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import jupytext
 import nbformat
-from jupyter_client.kernelspec import KernelSpec
-from jupyter_client.manager import AsyncKernelManager
-from jupytext.myst import myst_to_notebook
 
-from stockbook.assessments.packing import RESULT_VARIABLE
-from stockbook.errors import BuildError, InputError
+from stockbook.errors import InputError
 from stockbook.inputs.files import shown, unicode_text
+from stockbook.inputs.fingerprint import digest
+from stockbook.publish.project.folder import TEMPLATES, Project
 from stockbook.text import prose
 
-CELL_SECONDS = 3600
 ORIGIN = "stockbook_origin"  # in a cell's metadata: its file, and the line on which its text starts
-RUNNING_TAGS = ("parameters", "raises-exception", "skip-execution")  # those that change what a cell does
+_RUNNING_TAGS = ("parameters", "raises-exception", "skip-execution")  # those that change what a cell does
 _PAGE_SETTINGS = ("myst", "mystnb", "substitutions")
+
+
+@lru_cache(maxsize=128)
+def _from_myst(text: str) -> Any:
+    """A build reads each notebook more than once, and many stocks may share one."""
+    # jupytext does without its parts for Jupyter's server if they cannot be imported, and they are slow to.
+    unwanted = {"jupytext.sync_contentsmanager", "jupytext.async_contentsmanager"} - sys.modules.keys()
+    sys.modules.update(dict.fromkeys(unwanted))  # type: ignore[arg-type]
+    try:
+        from jupytext.myst import myst_to_notebook
+    finally:
+        for name in unwanted:
+            del sys.modules[name]
+    return myst_to_notebook(text, add_source_map=True)
 
 
 def read_cells(path: Path, text: str) -> Any:
     try:
-        notebook = nbformat.reads(text, 4) if path.suffix == ".ipynb" else jupytext.reads(text, "md:myst")
+        notebook = nbformat.reads(text, 4) if path.suffix == ".ipynb" else copy.deepcopy(_from_myst(text))
     except Exception as error:  # the readers raise many types
         raise InputError(f"{shown(path)}: not a readable notebook ({str(error)[:200]}). Repair or delete it.") from None
+    starts = [] if path.suffix == ".ipynb" else notebook.metadata["source_map"]
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
     notebook.metadata = kernel | {key: notebook.metadata[key] for key in _PAGE_SETTINGS if key in notebook.metadata}
     notebook.nbformat_minor = 5
-    starts = [] if path.suffix == ".ipynb" else myst_to_notebook(text, add_source_map=True).metadata["source_map"]
     lines = text.split("\n")
     for position, cell in enumerate(notebook.cells):
         cell["id"] = f"cell-{position}"
@@ -57,6 +65,11 @@ def read_notebook(path: Path) -> Any:
     return notebook
 
 
+def notebook_path(project: Project, name: str, kind: str) -> Path:
+    """The project's own for the assessment `name`, or else the standard one of its kind."""
+    return project.page(name) or TEMPLATES / kind / "chapter.md"
+
+
 def code_cells(notebook: Any) -> list[Any]:
     """The author's code cells, without the one that papermill adds."""
     return [
@@ -64,57 +77,8 @@ def code_cells(notebook: Any) -> list[Any]:
     ]
 
 
-def _word_expected_error(cell: Any, **ignored: Any) -> None:
-    """papermill would stop at it whatever the cell's tag, and its traceback names the author's files."""
-    for position, output in enumerate(cell.outputs):
-        if output.output_type == "error" and "raises-exception" in cell.metadata.get("tags", []):
-            cell.outputs[position] = nbformat.v4.new_output("stream", text=f"{output.ename}: {output.evalue}\n")
-
-
-def execute(notebook: Any, folder: Path, parameter_file: str, result: Path) -> Any:
-    """Runs in `folder`, with this very interpreter whatever kernels are installed."""
-    import papermill
-
-    class PinnedKernel(AsyncKernelManager):
-        def __init__(self, **options: Any) -> None:
-            # Sockets on disk, since parallel kernels can race for a TCP port.
-            local = {"transport": "ipc", "ip": str(Path(sockets) / "k")} if os.name == "posix" else {}
-            super().__init__(**options | local, connection_file=str(Path(sockets) / "kernel.json"))
-
-        @property
-        def kernel_spec(self) -> KernelSpec:
-            command = [
-                sys.executable,
-                "-m",
-                "stockbook.processes",
-                "-f",
-                "{connection_file}",
-                "--log-level=CRITICAL",
-            ]
-            return KernelSpec(
-                argv=command, language="python", env={RESULT_VARIABLE: str(result), "IPYTHONDIR": sockets}
-            )
-
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    # A socket's path has a short limit, which a deep temporary folder would pass.
-    short = "/tmp" if os.name == "posix" and len(tempfile.gettempdir()) > 60 else None
-    with tempfile.TemporaryDirectory(dir=short, ignore_cleanup_errors=True) as sockets:
-        try:
-            return papermill.execute_notebook(
-                notebook,
-                None,
-                parameters={"parameter_file": parameter_file},
-                kernel_name="python3",
-                progress_bar=False,
-                execution_timeout=CELL_SECONDS,
-                start_timeout=300,
-                on_cell_executed=_word_expected_error,
-                kernel_manager_class=PinnedKernel,
-                resources={"metadata": {"path": str(folder)}},
-            )
-        except papermill.PapermillExecutionError as error:
-            cause = re.sub(r"\x1b\[[0-9;]*m", "", f"{error.ename}: {error.evalue}")
-            first = error.source.strip().splitlines()[0][:80]
-            failed = (cell.metadata[ORIGIN] for cell in code_cells(notebook) if cell.source == error.source)
-            where = next((f" ({place}, line {line})" for place, line in failed), "")
-            raise BuildError(f"the notebook failed in the cell that starts `{first}`{where}: {cause}") from None
+def code_of(notebook: Any) -> str:
+    """A checksum of all in it that runs. Prose is no part of it, so editing that runs nothing."""
+    cells = code_cells(notebook)
+    tags = [[tag for tag in _RUNNING_TAGS if tag in cell.metadata.get("tags", [])] for cell in cells]
+    return digest(repr(tags), *(cell.source for cell in cells))

@@ -4,10 +4,8 @@ import json
 import logging
 import math
 import pickle
-import zipfile
 from collections import deque
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
 import nbformat
 
@@ -19,11 +17,11 @@ from stockbook.errors import BuildError, InputError
 from stockbook.executor import cores, run_all
 from stockbook.inputs.fingerprint import code_version, digest
 from stockbook.progress import Board
-from stockbook.publish.project.disk import unzipped, write_atomically, zipped
+from stockbook.publish.project.disk import is_cached, unzipped, write_atomically, zipped
 from stockbook.publish.project.season import Season
 from stockbook.publish.running.chapters import Chapter, Failures
 from stockbook.publish.running.jobs import ChapterJob, FitJob, Outcome, perform
-from stockbook.publish.running.notebooks import RUNNING_TAGS, code_cells
+from stockbook.publish.running.notebooks import code_of
 from stockbook.text.language import current
 
 log = logging.getLogger("stockbook")
@@ -97,25 +95,9 @@ def _advised(chapter: Chapter, history: list[Row]) -> list[Row]:
 
 
 def _key(chapter: Chapter, assets: str, season: Season | None, history: list[Row]) -> str:
-    """Prose is no part of it, so editing that runs nothing."""
     closed = season and chapter.id in season.manifest["assessments"] and json.dumps(season.manifest["files"])
-    cells = code_cells(chapter.notebook)
-    tags = [[tag for tag in RUNNING_TAGS if tag in cell.metadata.get("tags", [])] for cell in cells]
-    return digest(
-        chapter.assessment.key,
-        closed or "",
-        assets,
-        repr([tags, _advised(chapter, history), current()]),
-        *(cell.source for cell in cells),
-    )
-
-
-def _is_cached(path: Path, key: str) -> bool:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return archive.read("key") == key.encode() and not archive.testzip()
-    except (OSError, zipfile.BadZipFile, KeyError, EOFError, NotImplementedError):
-        return False
+    about = repr([_advised(chapter, history), current()])
+    return digest(chapter.assessment.key, closed or "", assets, about, code_of(chapter.notebook))
 
 
 def refresh(
@@ -123,7 +105,7 @@ def refresh(
 ) -> Failures:
     read_by_code = digest(*(part for item in assets.items() if not item[0].endswith(_UNREAD) for part in item))
     keys = {chapter.id: _key(chapter, read_by_code, season, history) for chapter in chapters}
-    stale = [chapter for chapter in chapters if not _is_cached(chapter.cache, keys[chapter.id])]
+    stale = [chapter for chapter in chapters if not is_cached(chapter.cache, keys[chapter.id])]
     failures: Failures = {}
     if not stale:
         return failures

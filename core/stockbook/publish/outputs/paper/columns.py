@@ -1,5 +1,6 @@
 """Lays a table out: the place of each cell, the width of each column, and the size of its type."""
 
+import math
 import re
 import unicodedata
 from dataclasses import replace
@@ -23,6 +24,7 @@ LARGEST, SMALLEST = 9.0, 7.0  # sizes of type
 PADDING = 1.0  # on the two sides of a cell together, in ems
 HEADER_LINES = 2.2  # over which a header may spread, if there is no room for one
 LONGEST_WORD = 18  # one longer than this, such as a checksum, may be broken
+SHORT = 255  # points, or 9 cm: a table up to this high stays on one page
 
 
 def tables(caption: Caption | None, rows: list[list[Cell]], header_rows: int) -> list[Block]:
@@ -48,6 +50,23 @@ def tables(caption: Caption | None, rows: list[list[Cell]], header_rows: int) ->
         needs = [least[i] for i in group], [most[i] for i in group]
         found.append(_fitted(None if found else caption, part, header_rows, *needs))
     return found
+
+
+def is_short(table: Table) -> bool:
+    """By an estimate. To have Typst measure each table would double its time and memory."""
+    height = 30.0 if table.caption else 0.0
+    for row in table.rows:
+        most = 1
+        for cell in row:
+            texts = [plain(block.content) for block in cell.blocks if isinstance(block, Paragraph)]
+            if len(texts) < len(cell.blocks) or any(isinstance(piece, Picture) for piece in within(cell.blocks)):
+                return False
+            room = max(sum(table.widths[cell.column : cell.column + cell.columns]) / table.size - PADDING, 1)
+            most = max(most, sum(math.ceil(_ems(text) / room) for text in texts))
+        height += table.size * (0.26 + 1.16 * most)
+        if height > SHORT:
+            return False
+    return True
 
 
 def _place(rows: list[list[Cell]]) -> int:

@@ -6,9 +6,8 @@ import unicodedata
 from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
-from matplotlib.colors import to_hex
 
-from stockbook.publish.outputs.paper.pieces import UnprintableError
+from stockbook.publish.outputs.paper.pieces import UnprintableError, hex_colour
 
 TOKENS = ("mi", "mn", "mo", "mtext")
 LARGE = "∑∏∐⋃⋂⋁⋀∫∬∭∮"
@@ -66,7 +65,7 @@ def _row(children: list[Element]) -> Element:
 def _tidy(node: Element, inherited: dict[str, str]) -> Element:
     own = {key: node.attrib[key] for key in ("mathvariant", "mathcolor") if key in node.attrib}
     if "mathcolor" in own:
-        own["mathcolor"] = to_hex(own["mathcolor"])[1:]
+        own["mathcolor"] = hex_colour(own["mathcolor"])
     if node.tag in TOKENS:
         return _token(node, inherited | own)
     tag = "mrow" if node.tag in ("math", "mstyle", "mpadded") else node.tag

@@ -7,7 +7,6 @@ from typing import Any
 
 from bs4 import BeautifulSoup, NavigableString, Tag
 from bs4.element import PreformattedString
-from matplotlib.colors import to_hex
 from soupsieve import SelectorSyntaxError
 
 from stockbook.publish.outputs.paper import columns
@@ -29,6 +28,7 @@ from stockbook.publish.outputs.paper.pieces import (
     UnprintableError,
     as_blocks,
     as_line,
+    hex_colour,
     tint,
 )
 
@@ -67,7 +67,7 @@ def _colour(text: str) -> str:
         opacity = min(float(found[4] or 1), 1)
         return tint("".join(f"{round(min(float(part), 255)):02x}" for part in found.groups()[:3]), opacity)
     try:
-        return to_hex(text)[1:] if re.fullmatch(r"#\w+|[a-z]{3,}", text) and text != "none" else ""
+        return hex_colour(text) if re.fullmatch(r"#\w+|[a-z]{3,}", text) and text != "none" else ""
     except ValueError:
         return ""
 

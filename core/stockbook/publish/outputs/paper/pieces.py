@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -14,6 +15,13 @@ TONES = {"good": "029e73", "caution": "de8f05", "bad": "c0392b", "note": "0173b2
 
 class UnprintableError(Exception):
     """Something on a page that print cannot show as the site does. The message gives the fix."""
+
+
+def hex_colour(text: str) -> str:
+    """The six digits of a colour's name or code. Raises ValueError if it is neither."""
+    from matplotlib.colors import to_hex  # slow to import, and the site needs none of it
+
+    return to_hex(text)[1:]
 
 
 def tint(colour: str, strength: float) -> str:
@@ -222,14 +230,22 @@ class Volume:
 
 def within(piece: Any) -> Iterator[Any]:
     """Every piece in `piece`, or in a list of them, in reading order. A link's target is not in it."""
-    if isinstance(piece, list):
-        for part in piece:
-            yield from within(part)
-    elif is_dataclass(piece) and not isinstance(piece, Look):
-        yield piece
-        for slot in fields(piece):
-            if slot.name != "target":
-                yield from within(getattr(piece, slot.name))
+    waiting = [piece]
+    while waiting:
+        piece = waiting.pop()
+        if isinstance(piece, list):
+            waiting += reversed(piece)
+        elif (slots := _slots(piece.__class__)) is not None:
+            yield piece
+            waiting += [getattr(piece, slot) for slot in slots]
+
+
+@cache
+def _slots(kind: type) -> list[str] | None:
+    """The fields that may hold pieces, last first. None if `kind` is no piece."""
+    if not is_dataclass(kind) or kind is Look:
+        return None
+    return [slot.name for slot in reversed(fields(kind)) if slot.name != "target"]
 
 
 def plain(content: list[Inline]) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from stockbook.publish.outputs.paper import pieces
 from stockbook.publish.outputs.paper.binding import live_targets
-from stockbook.publish.outputs.paper.columns import LONGEST_WORD
+from stockbook.publish.outputs.paper.columns import LONGEST_WORD, is_short
 from stockbook.publish.outputs.pdf.maths import maths, string
 from stockbook.publish.project.folder import TEMPLATES
 from stockbook.text import say
@@ -141,7 +141,9 @@ class TypstWriter:
         self.longest = outer
         widths = "".join(f"{width:.1f}," for width in table.widths)
         head, body = "".join(rows[: table.header_rows]), "".join(rows[table.header_rows :])
-        return f"#tabulation({caption}, {table.size}pt, ({widths}), ({head}), ({body}))\n"
+        return (
+            f"#tabulation({caption}, {table.size}pt, ({widths}), {str(is_short(table)).lower()}, ({head}), ({body}))\n"
+        )
 
     def cell(self, cell: pieces.Cell) -> str:
         options = [f"colspan: {cell.columns}", f"rowspan: {cell.rows}"] if cell.columns * cell.rows > 1 else []

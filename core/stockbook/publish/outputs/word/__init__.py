@@ -1,38 +1,38 @@
 """The Word files: the whole book, and each chapter alone."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
-import typst
-
-from stockbook.errors import BuildError, InputError
+from stockbook.errors import InputError
 from stockbook.publish.outputs.paper.pieces import Picture, Volume, within
+from stockbook.publish.outputs.typst_process import setting
 from stockbook.publish.outputs.word.body import BodyWriter
 from stockbook.publish.outputs.word.package import WordFile
 from stockbook.publish.project.folder import Project
 from stockbook.text import say
 
-PIXELS_PER_INCH = 200
 
+@contextmanager
+def start_bitmaps(volume: Volume, folder: Path, fonts: list[str]) -> Iterator[Callable[[], dict[Path, bytes]]]:
+    """Yields a function that waits for each picture as PNG or JPEG, which every version of Word shows.
 
-def bitmaps(volume: Volume, folder: Path, fonts: list[str]) -> dict[Path, bytes]:
-    """Each picture as PNG or JPEG, which every version of Word shows. Typst draws those in `folder` that are SVG."""
+    Typst draws those in `folder` that are SVG.
+    """
     pictures = [piece for piece in within(volume.pages) if isinstance(piece, Picture)]
     drawings = [picture for picture in pictures if picture.path.suffix == ".svg"]
-    found = {picture.path: picture.path.read_bytes() for picture in pictures if picture.path.suffix != ".svg"}
-    if not drawings:
-        return found
+    source, drawn = folder / "drawings.typ", folder / "drawn"
     pages = "#pagebreak()".join(f'#image("{each.path.name}", width: {each.width:.1f}pt)' for each in drawings)
-    (folder / "drawings.typ").write_text(
-        f"#set page(width: auto, height: auto, margin: 0pt)\n{pages}", encoding="utf-8"
-    )
-    try:
-        drawn = typst.compile(
-            str(folder / "drawings.typ"), format="png", ppi=PIXELS_PER_INCH, font_paths=fonts, ignore_system_fonts=True
-        )
-    except RuntimeError as error:
-        raise BuildError(f"A picture could not be drawn for Word: {error}. Check the pictures in book/.") from None
-    return found | dict(zip((each.path for each in drawings), drawn if isinstance(drawn, list) else [drawn]))
+    source.write_text(f"#set page(width: auto, height: auto, margin: 0pt)\n{pages}", encoding="utf-8")
+    files = {each.path: each.path for each in pictures}
+    files |= {each.path: drawn / f"{number}.png" for number, each in enumerate(drawings)}
+    with setting(source, drawn, fonts, "A picture could not be drawn for Word") as wait:
+
+        def bitmaps() -> dict[Path, bytes]:
+            wait()
+            return {path: file.read_bytes() for path, file in files.items()}
+
+        yield bitmaps
 
 
 def as_word(volume: Volume, pictures: Mapping[Path, bytes], template: bytes | None) -> bytes:
