@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import stockbook
@@ -140,14 +140,16 @@ def test_units_have_their_chinese_names_and_others_are_left():
 
 
 @given(st.floats(1e-2, 1e9), st.sampled_from(["t", "kt", "10^4 t"]), st.booleans())
+@example(0.99999, "10^4 t", False)
+@example(999_500_000.0, "kt", False)
 def test_an_amount_is_the_same_number_in_each_language_and_across_a_season(value, unit, limit):
     english = amount(value, unit, limit=limit)
     labels = {}
     for language in (ENGLISH, ZH, GERMAN):
         with speaking(language):
             labels[language] = say("advice.limit_label", limit=amount(value, unit, limit=limit), year=2027)
-    digits, multiple = re.search(r"超过([\d,.]+)(万?亿?)吨", labels[ZH]).groups()
-    tonnes = Decimal(digits.replace(",", "")) * {"": 1, "万": 10**4, "亿": 10**8, "万亿": 10**12}[multiple]
+    digits, multiple = re.search(r"超过([\d,.]+)([万亿]?)吨", labels[ZH]).groups()
+    tonnes = Decimal(digits.replace(",", "")) * {"": 1, "万": 10**4, "亿": 10**8}[multiple]
     assert tonnes == Decimal(english.removesuffix(" t").replace(",", ""))
     for now, label in labels.items():
         with speaking(now):

@@ -22,7 +22,7 @@
     set par(spacing: 0.95em)
     rest
   }
-  show regex("\d[\d,.]* t\b|\d[\d,.]*万?亿?[吨元]"): box  // a tonnage stays on one line
+  show regex("\d[\d,.]* t\b|\d[\d,.]*[万亿]?[吨元]"): box  // a tonnage stays on one line
   set page(paper: "a4", margin: (x: 2.1cm, y: 2.3cm))
   show link: set text(fill: book-blue)
   show heading: set text(font: bold-fonts, size: 9.5pt, fill: book-blue, hyphenate: false)

@@ -36,9 +36,11 @@ def number(value: float, digits: int = 3) -> str:
 def large_number(value: float) -> str:
     """As `number`, but in the words for large numbers if the language asks for those: 853,000 is 85.3万."""
     language = current()
-    if not language.setting("compact") or not math.isfinite(value) or not MYRIAD <= abs(value) < MYRIAD**3:
+    if not language.setting("compact") or not math.isfinite(value):
         return number(value)
     rounded = Decimal(rounding.number(abs(value)).replace(",", ""))
+    if not MYRIAD <= rounded < MYRIAD**3:
+        return number(value)
     return ("−" if value < 0 else "") + format_compact_decimal(rounded, locale=language.locale, fraction_digits=3)
 
 
